@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.25)
+project(editq VERSION 1.0.0 LANGUAGES CXX)
+
+option(EDITQ_TESTS "Build the tests" ON)
+option(EDITQ_BENCHMARKS "Build the benchmarks" ON)
+option(EDITQ_WERROR "Treat warnings in the source as errors" OFF)
+set(EDITQ_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# A fused multiply-add rounds differently, and verdicts must not depend on the CPU.
+add_compile_options(-ffp-contract=off -fno-math-errno)
+if(EDITQ_SANITIZE)
+  add_compile_options(-fsanitize=${EDITQ_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${EDITQ_SANITIZE})
+endif()
+
+function(editq_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion $<$<BOOL:${EDITQ_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 warns falsely inside std::string (its bug 105329).
+    target_compile_options(${target} PRIVATE -Wno-restrict)
+  endif()
+endfunction()
+
+add_subdirectory(core)
+add_subdirectory(filter)
+if(EDITQ_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(EDITQ_BENCHMARKS)
+  add_subdirectory(bench)
+endif()

@@ -1,0 +1,12 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(hwy REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(editq_core STATIC ${sources})
+add_library(editq::core ALIAS editq_core)
+editq_warnings(editq_core)
+target_compile_features(editq_core PUBLIC cxx_std_20)
+target_include_directories(editq_core PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(editq_core PRIVATE hwy::hwy $<BUILD_INTERFACE:Boost::headers>)

@@ -1,0 +1,93 @@
+// What one point adds to each kernel's result. The scalar kernels are loops over these, and the
+// vector kernels finish their last few points with them.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+
+#include "core/kernels/kernels.h"
+
+namespace editq {
+
+using LaneSums = std::array<double, kSumLanes>;
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// Differences below this share of a value are rounding error.
+inline constexpr double kRoundingShare = 1e-14;
+inline constexpr double kBendClip = 4;
+
+struct MomentLanes {
+  void Add(std::size_t i, double du, double dv) {
+    const std::size_t lane = i % kSumLanes;
+    const double square = du * du;
+    u[lane] += du;
+    uu[lane] += square;
+    uuu[lane] += square * du;
+    uuuu[lane] += square * square;
+    v[lane] += dv;
+    uv[lane] += du * dv;
+    uuv[lane] += square * dv;
+  }
+
+  Moments Join(double mean_x, double mean_y) const {
+    return {mean_x,          mean_y,       JoinLanes(u),  JoinLanes(uu), JoinLanes(uuu),
+            JoinLanes(uuuu), JoinLanes(v), JoinLanes(uv), JoinLanes(uuv)};
+  }
+
+  LaneSums u{}, uu{}, uuu{}, uuuu{}, v{}, uv{}, uuv{};
+};
+
+inline double Residual(double u, double v, const double* w) {
+  return v - (w[0] + u * (w[1] + u * w[2]));
+}
+
+inline double Median(double a, double b, double c) {
+  return std::max(std::min(a, b), std::min(std::max(a, b), c));
+}
+
+// Point i's distance from the line through its neighbours.
+inline double Bend(const double* x, const double* y, std::size_t i) {
+  const double share = (x[i] - x[i - 1]) / (x[i + 1] - x[i - 1]);
+  return std::abs((y[i] - y[i - 1]) - (y[i + 1] - y[i - 1]) * share);
+}
+
+// The screen's work arrays. Entry i describes the interval from point i - 1 to point i.
+struct Intervals {
+  Intervals(double* scratch, std::size_t n) : width(scratch), slope(scratch + n), bend(slope + n) {}
+
+  void Measure(const double* x, const double* y, std::size_t i) const {
+    width[i] = x[i] - x[i - 1];
+    slope[i] = (y[i] - y[i - 1]) / width[i];
+  }
+
+  // Bend without its division: exact under regular sampling, and never more.
+  double QuickBend(std::size_t i) const {
+    return std::abs(slope[i] - slope[i + 1]) * (std::min(width[i], width[i + 1]) * 0.5);
+  }
+
+  double Height(const double* x, const double* y, std::size_t i) const {
+    double height = 0;
+    for (std::size_t after = i + 1; after <= i + kLongestRun; ++after) {
+      const double chord = (y[after] - y[i - 1]) / (x[after] - x[i - 1]);
+      const double trend = Median(slope[i - 1], slope[after + 1], chord);
+      height = std::max(height, std::min(std::abs(slope[i] - trend) * width[i],
+                                         std::abs(slope[after] - trend) * width[after]));
+    }
+    return height;
+  }
+
+  double* width;
+  double* slope;
+  double* bend;
+};
+
+inline double StepAt(const double* y, std::size_t i) {
+  const double step = std::abs((y[i + 1] - y[i]) - (y[i] - y[i - 1]));
+  return step > std::abs(y[i]) * kRoundingShare ? step : kInfinity;
+}
+
+}  // namespace editq

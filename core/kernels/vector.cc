@@ -1,0 +1,222 @@
+// The kernels in Highway, which compiles this file once for each instruction set.
+#include "core/kernels/kernels.h"
+#include "core/kernels/terms.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/kernels/vector.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace editq::HWY_NAMESPACE {  // NOLINT(readability-identifier-naming)
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<double, kSumLanes>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag kTag;
+
+HWY_INLINE Vector Get(const double* from) { return hn::LoadU(kTag, from); }
+HWY_INLINE Vector All(double value) { return hn::Set(kTag, value); }
+HWY_INLINE Vector Between(const double* values, std::size_t from, std::size_t to) {
+  return hn::Sub(Get(values + to), Get(values + from));
+}
+
+// A narrow vector covers the four summing lanes in several sweeps, one for each value of `lane`.
+Moments VectorMoments(const double* x, const double* y, std::size_t n) {
+  const std::size_t whole = n / kSumLanes * kSumLanes;
+  LaneSums sum_x;
+  LaneSums sum_y;
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    Vector sx = All(0);
+    Vector sy = All(0);
+    for (std::size_t i = lane; i < whole; i += kSumLanes) {
+      sx = hn::Add(sx, Get(x + i));
+      sy = hn::Add(sy, Get(y + i));
+    }
+    hn::StoreU(sx, kTag, &sum_x[lane]);
+    hn::StoreU(sy, kTag, &sum_y[lane]);
+  }
+  for (std::size_t i = whole; i < n; ++i) {
+    sum_x[i - whole] += x[i];
+    sum_y[i - whole] += y[i];
+  }
+  const double mean_x = JoinLanes(sum_x) / static_cast<double>(n);
+  const double mean_y = JoinLanes(sum_y) / static_cast<double>(n);
+
+  MomentLanes lanes;
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    // NOLINTNEXTLINE(readability-isolate-declaration)
+    Vector u = All(0), uu = u, uuu = u, uuuu = u, v = u, uv = u, uuv = u;
+    for (std::size_t i = lane; i < whole; i += kSumLanes) {
+      const Vector du = hn::Sub(Get(x + i), All(mean_x));
+      const Vector dv = hn::Sub(Get(y + i), All(mean_y));
+      const Vector square = hn::Mul(du, du);
+      u = hn::Add(u, du);
+      uu = hn::Add(uu, square);
+      uuu = hn::Add(uuu, hn::Mul(square, du));
+      uuuu = hn::Add(uuuu, hn::Mul(square, square));
+      v = hn::Add(v, dv);
+      uv = hn::Add(uv, hn::Mul(du, dv));
+      uuv = hn::Add(uuv, hn::Mul(square, dv));
+    }
+    hn::StoreU(u, kTag, &lanes.u[lane]);
+    hn::StoreU(uu, kTag, &lanes.uu[lane]);
+    hn::StoreU(uuu, kTag, &lanes.uuu[lane]);
+    hn::StoreU(uuuu, kTag, &lanes.uuuu[lane]);
+    hn::StoreU(v, kTag, &lanes.v[lane]);
+    hn::StoreU(uv, kTag, &lanes.uv[lane]);
+    hn::StoreU(uuv, kTag, &lanes.uuv[lane]);
+  }
+  for (std::size_t i = whole; i < n; ++i) lanes.Add(i, x[i] - mean_x, y[i] - mean_y);
+  return lanes.Join(mean_x, mean_y);
+}
+
+ResidualSummary VectorResiduals(const double* x, const double* y, std::size_t n, double mean_x,
+                                double mean_y, const double* w) {
+  const std::size_t whole = n / kSumLanes * kSumLanes;
+  LaneSums squares;
+  Vector top = All(0);
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    Vector sum = All(0);
+    for (std::size_t i = lane; i < whole; i += kSumLanes) {
+      const Vector u = hn::Sub(Get(x + i), All(mean_x));
+      const Vector fit = hn::Add(All(w[0]), hn::Mul(u, hn::Add(All(w[1]), hn::Mul(u, All(w[2])))));
+      const Vector residual = hn::Sub(hn::Sub(Get(y + i), All(mean_y)), fit);
+      sum = hn::Add(sum, hn::Mul(residual, residual));
+      top = hn::Max(top, hn::Abs(residual));
+    }
+    hn::StoreU(sum, kTag, &squares[lane]);
+  }
+  double largest = hn::GetLane(hn::MaxOfLanes(kTag, top));
+  for (std::size_t i = whole; i < n; ++i) {
+    const double residual = Residual(x[i] - mean_x, y[i] - mean_y, w);
+    squares[i - whole] += residual * residual;
+    largest = std::max(largest, std::abs(residual));
+  }
+  return {JoinLanes(squares), largest};
+}
+
+double VectorBendEnergy(const double* x, const double* y, std::size_t n, double clip) {
+  if (n < 3) return 0;
+  const std::size_t whole = (n - 2) / kSumLanes * kSumLanes;
+  LaneSums squares;
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    Vector sum = All(0);
+    for (std::size_t i = lane; i < whole; i += kSumLanes) {
+      const Vector share = hn::Div(Between(x, i, i + 1), Between(x, i, i + 2));
+      const Vector off = hn::Sub(Between(y, i, i + 1), hn::Mul(Between(y, i, i + 2), share));
+      const Vector bend = hn::Min(hn::Abs(off), All(clip));
+      sum = hn::Add(sum, hn::Mul(bend, bend));
+    }
+    hn::StoreU(sum, kTag, &squares[lane]);
+  }
+  for (std::size_t i = whole; i + 2 < n; ++i) {
+    const double bend = std::min(Bend(x, y, i + 1), clip);
+    squares[i - whole] += bend * bend;
+  }
+  return JoinLanes(squares);
+}
+
+HWY_INLINE Vector Heights(const double* x, const double* y, const Intervals& intervals,
+                          std::size_t i) {
+  const Vector before = Get(intervals.slope + i - 1);
+  const Vector entry = Get(intervals.slope + i);
+  Vector height = All(0);
+  for (std::size_t after = i + 1; after <= i + kLongestRun; ++after) {
+    const Vector chord = hn::Div(Between(y, i - 1, after), Between(x, i - 1, after));
+    const Vector beyond = Get(intervals.slope + after + 1);
+    const Vector trend = hn::Max(hn::Min(before, beyond), hn::Min(hn::Max(before, beyond), chord));
+    const Vector in = hn::Mul(hn::Abs(hn::Sub(entry, trend)), Get(intervals.width + i));
+    const Vector out = hn::Mul(hn::Abs(hn::Sub(Get(intervals.slope + after), trend)),
+                               Get(intervals.width + after));
+    height = hn::Max(height, hn::Min(in, out));
+  }
+  return height;
+}
+
+HWY_INLINE Vector QuickBends(const Intervals& intervals, std::size_t i) {
+  const Vector narrower = hn::Min(Get(intervals.width + i), Get(intervals.width + i + 1));
+  return hn::Mul(hn::Abs(Between(intervals.slope, i + 1, i)), hn::Mul(narrower, All(0.5)));
+}
+
+HWY_INLINE double Level(const Intervals& intervals, std::size_t n) {
+  const std::size_t bends = (n - 2) / kBendGroup * kBendGroup;
+  if (bends == 0) return 0;
+  LaneSums sums;
+  double calmest = kInfinity;
+  for (std::size_t group = 0; group < bends; group += kBendGroup) {
+    for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+      const std::size_t i = group + lane;
+      const Vector low = QuickBends(intervals, i + 1);
+      const Vector high = QuickBends(intervals, i + 1 + kSumLanes);
+      hn::StoreU(low, kTag, intervals.bend + i);
+      hn::StoreU(high, kTag, intervals.bend + i + kSumLanes);
+      hn::StoreU(hn::Add(low, high), kTag, &sums[lane]);
+    }
+    calmest = std::min(calmest, JoinLanes(sums));
+  }
+  const Vector clip = All(calmest * (kBendClip / kBendGroup));
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    Vector sum = All(0);
+    for (std::size_t i = lane; i < bends; i += kSumLanes) {
+      sum = hn::Add(sum, hn::Min(Get(intervals.bend + i), clip));
+    }
+    hn::StoreU(sum, kTag, &sums[lane]);
+  }
+  return JoinLanes(sums) / static_cast<double>(bends);
+}
+
+// Nothing here is a sum, so the last vector of each loop may overlap the one before it.
+ScreenSummary VectorScreen(const double* x, const double* y, std::size_t n, std::size_t first,
+                           std::size_t last, double* heights, double* scratch) {
+  const std::size_t lanes = hn::Lanes(kTag);
+  if (last - first < lanes) return ScalarKernels().screen(x, y, n, first, last, heights, scratch);
+
+  const Intervals intervals(scratch, n);
+  for (std::size_t next = 1; next < n; next += lanes) {
+    const std::size_t i = std::min(next, n - lanes);
+    const Vector width = Between(x, i - 1, i);
+    hn::StoreU(width, kTag, intervals.width + i);
+    hn::StoreU(hn::Div(Between(y, i - 1, i), width), kTag, intervals.slope + i);
+  }
+
+  Vector tallest = All(0);
+  Vector smallest = All(kInfinity);
+  for (std::size_t next = first; next < last; next += lanes) {
+    const std::size_t i = std::min(next, last - lanes);
+    const Vector height = Heights(x, y, intervals, i);
+    hn::StoreU(height, kTag, heights + i);
+    tallest = hn::Max(tallest, height);
+    const Vector step = hn::Abs(hn::Sub(Between(y, i, i + 1), Between(y, i - 1, i)));
+    const auto real = hn::Gt(step, hn::Mul(hn::Abs(Get(y + i)), All(kRoundingShare)));
+    smallest = hn::Min(smallest, hn::IfThenElse(real, step, All(kInfinity)));
+  }
+  return {Level(intervals, n), hn::GetLane(hn::MinOfLanes(kTag, smallest)),
+          hn::GetLane(hn::MaxOfLanes(kTag, tallest))};
+}
+
+Kernels TargetKernels() {
+  return {hwy::TargetName(HWY_TARGET), VectorMoments, VectorResiduals, VectorBendEnergy,
+          VectorScreen};
+}
+
+}  // namespace editq::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace editq {
+
+HWY_EXPORT(TargetKernels);
+
+std::vector<Kernels> VectorKernels() {
+  std::vector<Kernels> sets;
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::GetChosenTarget().Update(target);
+    sets.push_back(HWY_DYNAMIC_DISPATCH(TargetKernels)());
+  }
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+  return sets;
+}
+
+}  // namespace editq
+#endif
