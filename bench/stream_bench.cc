@@ -1,0 +1,60 @@
+// Parsing alone, and the whole pipeline, in memory. Items are samples.
+#include <benchmark/benchmark.h>
+
+#include "bench/feeds.h"
+#include "filter/engine/engine.h"
+#include "filter/formats/writer.h"
+
+namespace editq {
+namespace {
+
+constexpr std::size_t kRows = 100'000;
+constexpr std::size_t kChannels = 8;
+
+template <typename Pass>
+void Measure(benchmark::State& state, Format format, const Pass& count_samples) {
+  const std::string feed = SimulatedFeed({.channels = kChannels}, format, kRows);
+  if (count_samples(feed) != kRows * kChannels) state.SkipWithError("samples were lost");
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(count_samples(feed));
+  state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(kRows * kChannels));
+}
+
+void Parse(benchmark::State& state, Format format) {
+  Measure(state, format, [](std::string_view feed) {
+    ChannelDirectory directory;
+    std::size_t samples = 0;
+    ReadFeed(feed, directory, [&](BatchPtr batch) { samples += batch->values.size(); });
+    return samples;
+  });
+}
+
+void Filter(benchmark::State& state, Format format) {
+  const Config config = ConfigSource{}.Load();
+  Measure(state, format, [&](std::string_view feed) {
+    ChannelDirectory directory;
+    Engine engine(config, directory);
+    Writer writer(config.output, directory,
+                  [](Bytes& bytes) { benchmark::DoNotOptimize(bytes.data()); });
+    std::vector<BatchPtr> judged;
+    const auto write = [&] {
+      for (const BatchPtr& batch : judged) writer.Write(*batch);
+      judged.clear();
+    };
+    ReadFeed(feed, directory, [&](BatchPtr batch) {
+      engine.Push(std::move(batch), std::nullopt);
+      engine.Collect(judged, false);
+      write();
+    });
+    engine.Finish(judged);
+    write();
+    return engine.pipeline().tally().samples();
+  });
+}
+
+BENCHMARK_CAPTURE(Parse, table, Format::kTable)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Parse, records, Format::kRecords)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Filter, table, Format::kTable)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Filter, records, Format::kRecords)->Unit(benchmark::kMillisecond);
+
+}  // namespace
+}  // namespace editq

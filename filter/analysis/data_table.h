@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "filter/formats/batch.h"
+#include "filter/formats/channel_directory.h"
+
+namespace editq {
+
+// Columns of numbers with no gaps, ready for one of the batch methods.
+struct Selection {
+  std::size_t size() const { return rows.size(); }
+
+  std::vector<std::string> names;
+  std::vector<std::vector<double>> columns;
+  std::vector<std::size_t> rows;  // Each row's number in the table, from 1.
+  std::size_t left_out = 0;       // Rows with a missing or failed value in one of the columns.
+};
+
+// Whole inputs, in memory, with a column for each channel. NaN marks a missing or failed sample.
+struct DataTable {
+  struct Column {
+    std::string name;
+    std::vector<double> values;
+    bool auxiliary = false;  // A counter, a code or the time: used only if asked for by name.
+  };
+
+  bool Has(std::string_view name) const;
+  // Throws UsageError, naming `option` and the nearest column.
+  const Column& Find(std::string_view name, std::string_view option) const;
+  // The names of the columns that an analysis takes by default, except `but`.
+  std::vector<std::string> Measurements(std::string_view but = {}) const;
+  Selection Select(const std::vector<std::string>& names, std::string_view option) const;
+
+  std::vector<Column> columns;
+  std::vector<Nanoseconds> times;
+};
+
+// Gathers batches into a DataTable. Where a row doesn't hold every channel, as in records, the
+// samples that share a time make one row.
+class DataTableBuilder {
+ public:
+  explicit DataTableBuilder(const ChannelDirectory& directory) : directory_(directory) {}
+
+  void Add(const Batch& batch);
+  DataTable Finish();
+
+ private:
+  const ChannelDirectory& directory_;
+  DataTable table_;
+  std::vector<std::vector<bool>> filled_;
+  std::unordered_map<Nanoseconds, std::size_t> row_at_;
+};
+
+}  // namespace editq

@@ -1,0 +1,15 @@
+// What the five analyses have in common.
+#pragma once
+
+#include "filter/analysis/data_table.h"
+#include "filter/cli/command.h"
+#include "filter/report/report.h"
+
+namespace editq {
+
+DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::string>& paths);
+
+// Prints the report in the form asked for. Returns the exit status.
+int Present(const Arguments& arguments, const Report& report);
+
+}  // namespace editq

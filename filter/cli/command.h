@@ -1,0 +1,72 @@
+// What a subcommand tells the parser, and what it gets back. The help text, the manual page and
+// the shell completion all come from the same descriptions.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "filter/config/config.h"
+#include "filter/config/value.h"
+
+namespace editq {
+
+struct Option {
+  std::string_view flag;   // "--window", or "-o,--output".
+  std::string_view value;  // Such as "N". Empty for a switch.
+  std::string_view help;
+  std::string_view setting{};  // The configuration's "table.key" that it overrides, if any.
+  bool required = false;
+
+  std::string_view long_flag() const { return flag.substr(flag.find("--")); }
+};
+using Options = std::vector<Option>;
+
+struct Arguments {
+  bool Has(std::string_view flag) const { return given.contains(flag); }
+  std::vector<Value> All(std::string_view flag) const;
+  std::optional<Value> Get(std::string_view flag) const;
+  std::string Text(std::string_view flag, std::string_view otherwise = {}) const;
+  double Number(std::string_view flag, double otherwise) const;
+  std::size_t Count(std::string_view flag, std::size_t otherwise, std::size_t least = 0,
+                    std::size_t most = std::size_t{1} << 40U) const;
+
+  std::vector<std::string> files;
+  std::map<std::string, std::vector<std::string>, std::less<>> given;
+  ConfigSource config;
+};
+
+struct Command {
+  enum class Files : std::uint8_t { kNone, kOne, kAny };
+
+  std::string_view name;
+  std::string_view summary;
+  Files files;
+  std::string_view files_help;
+  Options options;
+  std::vector<std::string_view> examples;
+  int (*run)(const Arguments&);
+};
+
+Options operator+(Options a, const Options& b);
+
+// Options that several commands share.
+Options InputFlags();
+Options CheckFlags();
+Options StreamFlags();
+Options AnalysisFlags();
+
+Command FilterCommand();
+Command FitCommand();
+Command CheckCommand();
+Command SimulateCommand();
+
+std::vector<Command> AllCommands();
+
+// To stdout.
+void Print(std::string_view text);
+
+}  // namespace editq

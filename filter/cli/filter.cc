@@ -1,0 +1,58 @@
+#include <fmt/core.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "filter/cli/command.h"
+#include "filter/engine/filter_run.h"
+#include "filter/errors.h"
+#include "filter/formats/text.h"
+#include "filter/io/log.h"
+#include "filter/report/summary.h"
+
+namespace editq {
+namespace {
+
+std::atomic<bool> stop_requested = false;
+
+// The first signal winds the run down. A second, as when the output is stuck, ends it.
+void StopOnSignals() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { stop_requested = true; };
+  action.sa_flags = static_cast<int>(SA_RESETHAND);
+  sigaction(SIGTERM, &action, nullptr);
+  sigaction(SIGINT, &action, nullptr);
+}
+
+int RunFilter(const Arguments& arguments) {
+  const Config config = arguments.config.Load();
+  FilterRun run(config, arguments.files);
+  StopOnSignals();
+  run.Run(stop_requested);
+
+  const Pipeline& pipeline = run.engine().pipeline();
+  const RejectLog& log = run.log();
+  Say(SummaryLine(pipeline.tally(), pipeline.channels().size(), log.rejects(), log.flaws()));
+  if (pipeline.channels().size() == 0 && !stop_requested)
+    throw InputError("nothing readable in the input");
+  for (const ChannelRules::Rule& rule : run.engine().rules().rules()) {
+    if (!rule.used) Say(fmt::format("{}: no channel matched {}", rule.place, Quoted(rule.glob)));
+  }
+  if (log.rejects() > 0 && !log.keeps_lines()) Say("--rejects FILE keeps the rejected lines");
+  return config.strict && log.rejects() + log.flaws() > 0 ? 1 : 0;
+}
+
+}  // namespace
+
+Command FilterCommand() {
+  return {"filter",
+          "Flag every sample of files or a pipe, and replace the bad ones",
+          Command::Files::kAny,
+          "Files to read, in order, as one feed (stdin)",
+          StreamFlags(),
+          {"editq filter station.csv -o clean.csv",
+           "editq filter --range temp=-40:60 --missing 7999 --to records < logger.dat"},
+          RunFilter};
+}
+
+}  // namespace editq

@@ -1,0 +1,99 @@
+#include "filter/config/channel_rules.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "filter/config/channel_keys.h"
+#include "filter/errors.h"
+#include "filter/formats/text.h"
+#include "filter/io/log.h"
+
+namespace editq {
+
+bool MatchesGlob(std::string_view glob, std::string_view name) {
+  std::size_t g = 0;
+  std::size_t star = std::string_view::npos;
+  std::size_t retry = 0;
+  for (std::size_t n = 0; n < name.size();) {
+    if (g < glob.size() && glob[g] == '*') {
+      star = ++g;
+      retry = n;
+    } else if (g < glob.size() && (glob[g] == '?' || glob[g] == name[n])) {
+      ++g;
+      ++n;
+    } else if (star != std::string_view::npos) {
+      g = star;
+      n = ++retry;
+    } else {
+      return false;
+    }
+  }
+  return glob.find_first_not_of('*', g) == std::string_view::npos;
+}
+
+void ChannelRules::Add(Rule rule) {
+  const bool exact = rule.glob.find_first_of("*?") == std::string::npos;
+  if (rule.rank == Rank::kDefaults || rule.rank == Rank::kCommandLine) {
+    rule.used = true;
+    general_.push_back(rules_.size());
+  } else if (exact) {
+    rule.rank = std::max(rule.rank, Rank::kName);
+    names_.emplace(rule.glob, rules_.size());
+  } else {
+    globs_.push_back(rules_.size());
+  }
+  rules_.push_back(std::move(rule));
+}
+
+ChannelOptions ChannelRules::Combine(std::vector<std::size_t> rules) const {
+  rules.insert(rules.end(), general_.begin(), general_.end());
+  std::ranges::sort(rules, {}, [&](std::size_t i) { return std::pair(rules_[i].rank, i); });
+  rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
+  ChannelOptions options;
+  for (const std::size_t rule : rules) {
+    for (const Value& setting : rules_[rule].settings) ChannelKeys().Set(options, setting);
+  }
+  options.fitted = output_.fitted;
+  options.each_check = output_.each_check;
+  return options;
+}
+
+ChannelOptions ChannelRules::OptionsWith(std::size_t rule) const { return Combine({rule}); }
+
+void ChannelRules::Validate() const {
+  // A fault of the general rules would show in every other, so they come first, strongest first.
+  std::vector<std::size_t> order(general_.rbegin(), general_.rend());
+  for (std::size_t i = 0; i < rules_.size(); ++i) order.push_back(i);
+  for (const std::size_t i : order) {
+    const std::string problem = OptionsWith(i).Problem();
+    if (!problem.empty()) throw UsageError(fmt::format("{}: {}", rules_[i].place, problem));
+  }
+}
+
+std::shared_ptr<const ChannelPlan> ChannelRules::PlanFor(std::string_view name,
+                                                         std::string_view field) {
+  std::vector<std::size_t> matches;
+  for (const std::string& text : {ToUtf8(name), ToUtf8(field)}) {
+    for (auto [found, end] = names_.equal_range(text); found != end; ++found) {
+      matches.push_back(found->second);
+    }
+    std::ranges::copy_if(globs_, std::back_inserter(matches),
+                         [&](std::size_t i) { return MatchesGlob(rules_[i].glob, text); });
+  }
+  std::ranges::sort(matches, {}, [&](std::size_t i) { return std::pair(rules_[i].rank, i); });
+  std::shared_ptr<const ChannelPlan>& plan = plans_[matches];
+  if (plan) return plan;
+  for (const std::size_t i : matches) rules_[i].used = true;
+  ChannelOptions options = Combine(matches);
+  // Two globs can clash in a name that no check of the file could foresee.
+  if (const std::string problem = options.Problem(); !problem.empty()) {
+    Say(fmt::format("the settings that match {} clash ({}); only those of {} apply", Quoted(name),
+                    problem, rules_[matches.back()].place));
+    options = OptionsWith(matches.back());
+  }
+  plan = std::make_shared<const ChannelPlan>(std::move(options));
+  return plan;
+}
+
+}  // namespace editq

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "filter/config/value.h"
+#include "filter/formats/encoder.h"
+#include "filter/pipeline/window_editor.h"
+
+namespace editq {
+
+// `*` stands for any text and `?` for one byte. Brackets are ordinary, as names often have them.
+bool MatchesGlob(std::string_view glob, std::string_view name);
+
+// The settings that apply to channels, from the weakest to the strongest.
+class ChannelRules {
+ public:
+  // Within a rank, later rules override earlier ones.
+  enum class Rank : std::uint8_t { kDefaults, kGlob, kName, kCommandLine, kCommandLineChannel };
+  struct Rule {
+    Rank rank;
+    std::string glob;
+    std::string place;
+    std::vector<Value> settings;
+    bool used = false;
+  };
+
+  void Add(Rule rule);
+  void SetOutput(const OutputOptions& output) { output_ = output; }
+  // Throws UsageError if a rule, on top of those for every channel, gives unusable options.
+  void Validate() const;
+
+  // A rule matches a channel by its whole name or by its field.
+  std::shared_ptr<const ChannelPlan> PlanFor(std::string_view name, std::string_view field);
+  const std::vector<Rule>& rules() const { return rules_; }
+  // The options that result from this rule and those for every channel.
+  ChannelOptions OptionsWith(std::size_t rule) const;
+
+ private:
+  ChannelOptions Combine(std::vector<std::size_t> rules) const;
+
+  std::vector<Rule> rules_;
+  std::vector<std::size_t> general_;
+  std::vector<std::size_t> globs_;
+  std::unordered_multimap<std::string, std::size_t> names_;
+  OutputOptions output_;
+  std::map<std::vector<std::size_t>, std::shared_ptr<const ChannelPlan>> plans_;
+};
+
+}  // namespace editq

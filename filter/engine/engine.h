@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "filter/config/config.h"
+#include "filter/pipeline/pipeline.h"
+#include "filter/pipeline/release_clock.h"
+
+namespace editq {
+
+// All that lies between the readers and the writer. Files, sockets and Kafka each drive one, from
+// one thread at a time.
+class Engine {
+ public:
+  Engine(const Config& config, const ChannelDirectory& directory);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine();
+
+  // `now` is given for live input, whose channels are then released by the clock.
+  void Push(BatchPtr batch, std::optional<Nanoseconds> now);
+  void Tick(Nanoseconds now) { clock_.Tick(pipeline_, now); }
+  // As Pipeline::Collect.
+  void Collect(std::vector<BatchPtr>& out, bool hurry);
+  // Judges and collects all that is held.
+  void Finish(std::vector<BatchPtr>& out);
+
+  Pipeline& pipeline() { return pipeline_; }
+  const Pipeline& pipeline() const { return pipeline_; }
+  const ChannelRules& rules() const { return rules_; }
+
+ private:
+  PlanSource Plans();
+
+  const ChannelDirectory& directory_;
+  ChannelRules rules_;
+  Pipeline pipeline_;
+  ReleaseClock clock_;
+};
+
+}  // namespace editq

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "filter/config/config.h"
+#include "filter/engine/engine.h"
+#include "filter/engine/file_feed.h"
+#include "filter/engine/reject_log.h"
+#include "filter/engine/turnstile.h"
+#include "filter/formats/writer.h"
+
+namespace editq {
+
+// One run of `editq filter`: files or a pipe in, one output out.
+//
+// Each thread takes a batch through three stages: reading, judging and writing. A stage admits one
+// batch at a time, in order, so the output is the same for any number of threads.
+class FilterRun {
+ public:
+  FilterRun(const Config& config, std::vector<std::string> paths);
+
+  // Returns when the input ends or `stop` is set. If the input fails, what was read before is
+  // still judged and written.
+  void Run(const std::atomic<bool>& stop);
+
+  const Engine& engine() const { return engine_; }
+  const RejectLog& log() const { return log_; }
+
+ private:
+  void Work(const std::atomic<bool>& stop);
+  FileFeed::Step Read(const std::atomic<bool>& stop);
+  void Judge(FileFeed::Step& step, std::vector<BatchPtr>& judged);
+  void Write(const FileFeed::Step& step, std::vector<BatchPtr>& judged);
+  void RecordFailure();
+
+  const Config& config_;
+  ChannelDirectory directory_;
+  RejectLog log_;
+  FileFeed feed_;
+  Engine engine_;
+  File output_;
+  Writer writer_;
+
+  std::atomic<std::uint64_t> next_ticket_ = 0;
+  Turnstile reading_;
+  Turnstile judging_;
+  Turnstile writing_;
+  bool input_ended_ = false;
+  std::optional<Nanoseconds> waiting_since_;
+  std::atomic<bool> output_failed_ = false;
+  std::mutex failure_mutex_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace editq

@@ -1,0 +1,49 @@
+#include "filter/engine/reject_log.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "filter/io/clock.h"
+#include "filter/io/log.h"
+
+namespace editq {
+
+void RejectLog::Open(const std::string& path, File::Mode mode) {
+  file_ = path.empty() ? std::nullopt : std::optional(File(path, mode));
+}
+
+void RejectLog::Report(std::string_view text) {
+  const std::int64_t now = SteadyTime();
+  const double seconds = static_cast<double>(now - std::exchange(last_report_, now)) / kSecond;
+  allowance_ = std::min(kBurst, allowance_ + seconds);
+  if (allowance_ >= 1) {
+    --allowance_;
+    Say(text);
+  } else if (!std::exchange(warned_, true)) {
+    Say("from here on, at most one such message a second is shown; every bad line is counted");
+  }
+}
+
+void RejectLog::Source::Reject(std::uint64_t line, std::string_view cause) {
+  ++log_.rejects_;
+  log_.Report(fmt::format("{}, line {}: rejected: {}", name_, line, cause));
+}
+
+void RejectLog::Source::Keep(std::string_view bytes, bool complete) {
+  if (!log_.file_) return;
+  const bool interrupts = log_.unfinished_ != nullptr && log_.unfinished_ != this;
+  log_.unfinished_ = complete ? nullptr : this;
+  log_.file_->Write(fmt::format("{}{}{}", interrupts ? "\n" : "", bytes, complete ? "\n" : ""));
+}
+
+void RejectLog::Source::Flaw(std::uint64_t line, std::string_view what) {
+  ++log_.flaws_;
+  log_.Report(fmt::format("{}, line {}: {}", name_, line, what));
+}
+
+void RejectLog::Source::Notice(std::string_view text) {
+  log_.Report(fmt::format("{}: {}", name_, text));
+}
+
+}  // namespace editq

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "filter/formats/decoder.h"
+#include "filter/io/file.h"
+
+namespace editq {
+
+// Counts and reports bad lines, and copies them to the rejects file.
+class RejectLog {
+ public:
+  // One input's view of the log, which puts that input's name in the messages.
+  class Source final : public InputListener {
+   public:
+    Source(RejectLog& log, std::string name) : log_(log), name_(std::move(name)) {}
+
+    void Reject(std::uint64_t line, std::string_view cause) override;
+    void Keep(std::string_view bytes, bool complete) override;
+    void Flaw(std::uint64_t line, std::string_view what) override;
+    void Notice(std::string_view text) override;
+    const std::string& name() const { return name_; }
+
+   private:
+    RejectLog& log_;
+    std::string name_;
+  };
+
+  // With an empty path, bad lines are only reported.
+  void Open(const std::string& path, File::Mode mode);
+  // Says `text`, unless there has been a flood of messages.
+  void Report(std::string_view text);
+
+  std::uint64_t rejects() const { return rejects_; }
+  std::uint64_t flaws() const { return flaws_; }
+  bool keeps_lines() const { return file_.has_value(); }
+
+ private:
+  static constexpr double kBurst = 200;
+
+  std::optional<File> file_;
+  const Source* unfinished_ = nullptr;  // Whose long line the file ends in the middle of.
+  std::atomic<std::uint64_t> rejects_ = 0;
+  std::atomic<std::uint64_t> flaws_ = 0;
+  double allowance_ = kBurst;
+  std::int64_t last_report_ = 0;
+  bool warned_ = false;
+};
+
+}  // namespace editq

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace editq {
+
+// Undoes gzip and UTF-16, and drops a byte-order mark, as the first bytes of an input call for.
+// Other bytes pass as they are.
+class ByteDecoder {
+ public:
+  ByteDecoder();
+  ByteDecoder(const ByteDecoder&) = delete;
+  ByteDecoder& operator=(const ByteDecoder&) = delete;
+  ~ByteDecoder();
+
+  // `bytes` must last until Next has returned nothing.
+  void Feed(std::string_view bytes) { input_ = bytes; }
+  void End() { ended_ = true; }
+
+  // A piece of bounded size, valid until the next call. Throws InputError for damaged gzip data.
+  std::string_view Next();
+
+  // Whether what comes out is length-delimited messages, not text.
+  bool is_proto() const { return encoding_ == Encoding::kProto; }
+  bool has_byte_order_mark() const { return has_mark_; }
+  // Such as "gzip, UTF-16, "; empty for plain bytes.
+  std::string Remark() const;
+
+ private:
+  enum class Encoding : std::uint8_t { kUnknown, kBytes, kProto, kUtf16Little, kUtf16Big };
+  class Inflater;
+
+  std::string_view Unpacked();
+  bool FindEncoding(bool ended);
+  std::string_view FromUtf16(std::string_view bytes);
+
+  std::string_view input_;
+  bool ended_ = false;
+  bool packing_known_ = false;
+  std::string first_bytes_;
+  std::unique_ptr<Inflater> inflater_;
+  Encoding encoding_ = Encoding::kUnknown;
+  bool has_mark_ = false;
+  std::string start_;
+  std::string unfinished_;  // Part of a UTF-16 character.
+  std::string converted_;
+};
+
+}  // namespace editq

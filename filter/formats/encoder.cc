@@ -1,0 +1,73 @@
+#include "filter/formats/encoder.h"
+
+#include <charconv>
+#include <cmath>
+
+#include "filter/formats/number.h"
+
+namespace editq {
+namespace {
+
+using Kind = VerdictField::Kind;
+
+char* WriteRounded(char* out, double value, int digits) {
+  if (!std::isfinite(value)) return out;
+  return std::to_chars(out, out + kLongestNumber, value, std::chars_format::general, digits).ptr;
+}
+
+char* WriteReasons(char* out, Checks reasons) {
+  const char* const start = out;
+  for (std::size_t i = 0; (reasons >> i) != 0; ++i) {
+    if (((reasons >> i) & 1) == 0) continue;
+    if (out != start) *out++ = '+';
+    out = Put(out, kCheckNames[i]);
+  }
+  return out;
+}
+
+}  // namespace
+
+std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty) {
+  std::vector<VerdictField> fields{
+      {Kind::kFlag, "flag"}, {Kind::kReason, "reason"}, {Kind::kClean, "clean"}};
+  if (with_uncertainty) fields.push_back({Kind::kUncertainty, "uncertainty"});
+  if (options.fitted) {
+    fields.push_back({Kind::kFitted, "fitted"});
+    fields.push_back({Kind::kResidual, "residual"});
+  }
+  for (std::size_t i = 0; options.each_check && ((kValueChecks >> i) & 1) != 0; ++i) {
+    fields.push_back(
+        {Kind::kCheckFlag, std::string(kCheckNames[i]) + "_flag", static_cast<Checks>(1U << i)});
+  }
+  return fields;
+}
+
+char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::size_t cell,
+                 bool verbatim) {
+  const Verdict& verdict = batch.VerdictOf(cell);
+  switch (field.kind) {
+    case Kind::kFlag:
+    case Kind::kCheckFlag: {
+      const Flag flag = field.kind == Kind::kFlag ? verdict.flag() : verdict.FlagOf(field.check);
+      *out = static_cast<char>('0' + static_cast<int>(flag));
+      return out + 1;
+    }
+    case Kind::kReason:
+      return WriteReasons(out, verdict.reasons);
+    case Kind::kClean:
+      if (verbatim && verdict.keeps_value()) return Put(out, batch.TextOf(batch.texts[cell]));
+      return WriteNumber(out, batch.CleanOf(cell));
+    case Kind::kUncertainty:
+      return WriteNumber(out, verdict.uncertainty);
+    case Kind::kFitted:
+      return WriteRounded(out, verdict.estimate, 13);
+    case Kind::kResidual:
+      return WriteRounded(
+          out,
+          (verdict.reasons & kMissingCheck) != 0 ? kNoValue : batch.values[cell] - verdict.estimate,
+          6);
+  }
+  return out;
+}
+
+}  // namespace editq

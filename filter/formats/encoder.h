@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "filter/formats/batch.h"
+#include "filter/formats/channel_directory.h"
+
+namespace editq {
+
+struct OutputOptions {
+  bool operator==(const OutputOptions&) const = default;
+
+  std::optional<Format> format;  // The first input's, if unset.
+  bool uncertainty = false;      // For tables: the other formats always have it.
+  bool fitted = false;           // The fitted value and the residual.
+  bool each_check = false;       // Each check's own flag.
+};
+
+// Writes batches with their verdicts in one format.
+class Encoder {
+ public:
+  virtual ~Encoder() = default;
+
+  // The header that must precede `batch`, if the last one doesn't fit it.
+  virtual void EncodeHead(const Batch& /*batch*/, Bytes& /*out*/) {}
+  virtual void Encode(const Batch& batch, Bytes& out) = 0;
+  // The output starts afresh, and will need its header again.
+  virtual void Restart() {}
+};
+
+// One of the things that the text formats write about a sample.
+struct VerdictField {
+  enum class Kind : std::uint8_t {
+    kFlag,
+    kReason,
+    kClean,
+    kUncertainty,
+    kFitted,
+    kResidual,
+    kCheckFlag
+  };
+  bool is_flag() const { return kind == Kind::kFlag || kind == Kind::kCheckFlag; }
+
+  Kind kind;
+  std::string name;
+  Checks check = 0;
+};
+
+// In their order of output.
+std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty);
+
+// The most that WriteField writes, besides a copy of the value's own text.
+inline constexpr std::size_t kLongestField = 72;
+
+// Writes the field bare, or nothing if it has no value. The value's own text stands for `clean`
+// if `verbatim`.
+char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::size_t cell,
+                 bool verbatim);
+
+// Whether a batch's numbers are written as any format would write them.
+inline bool HasPlainNumbers(const Layout& layout) {
+  return layout.format != Format::kProto && layout.plain_numbers && layout.decimal_mark == '.';
+}
+
+inline char* Put(char* out, std::string_view text) {
+  std::memcpy(out, text.data(), text.size());
+  return out + text.size();
+}
+
+// Put for text that has a Column's slack behind it, into a Column. Short text moves as one block.
+inline char* PutBlock(char* out, std::string_view text) {
+  constexpr std::size_t kBlock = 16;
+  if (text.size() > kBlock) [[unlikely]] {
+    return Put(out, text);
+  }
+  std::memcpy(out, text.data(), kBlock);
+  return out + text.size();
+}
+
+}  // namespace editq

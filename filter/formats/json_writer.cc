@@ -1,0 +1,53 @@
+#include "filter/formats/json_writer.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "filter/formats/number.h"
+
+namespace editq {
+
+std::string JsonString(std::string_view text) {
+  std::string json = "\"";
+  for (const char c : ToUtf8(text)) {
+    if (c == '"' || c == '\\') json += '\\';
+    if (static_cast<unsigned char>(c) < 0x20) {
+      json += fmt::format("\\u{:04x}", static_cast<int>(c));
+    } else {
+      json += c;
+    }
+  }
+  return json + '"';
+}
+
+JsonWriter& JsonWriter::Raw(std::string_view json) {
+  if (needs_comma_) text_ += ',';
+  text_ += json;
+  needs_comma_ = true;
+  return *this;
+}
+
+JsonWriter& JsonWriter::Key(std::string_view key) {
+  Raw(JsonString(key) + ':');
+  needs_comma_ = false;
+  return *this;
+}
+
+JsonWriter& JsonWriter::Open(char bracket) {
+  Raw({&bracket, 1});
+  needs_comma_ = false;
+  return *this;
+}
+
+JsonWriter& JsonWriter::Close(char bracket) {
+  text_ += bracket;
+  needs_comma_ = true;
+  return *this;
+}
+
+JsonWriter& JsonWriter::Number(double value) {
+  return Raw(std::isfinite(value) ? NumberText(value) : "null");
+}
+
+}  // namespace editq

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <ranges>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+namespace editq {
+
+// `text` as a JSON string, with its quotes.
+std::string JsonString(std::string_view text);
+
+// Builds one line of JSON. A number that isn't finite is written as null.
+class JsonWriter {
+ public:
+  JsonWriter& Key(std::string_view key);
+  JsonWriter& BeginObject() { return Open('{'); }
+  JsonWriter& EndObject() { return Close('}'); }
+  JsonWriter& BeginArray() { return Open('['); }
+  JsonWriter& EndArray() { return Close(']'); }
+  // Text that is JSON already.
+  JsonWriter& Raw(std::string_view json);
+
+  // A boolean, a number, text, or a range of those.
+  template <typename T>
+  JsonWriter& Add(const T& value) {
+    if constexpr (std::is_same_v<T, bool>) {
+      return Raw(value ? "true" : "false");
+    } else if constexpr (std::is_integral_v<T>) {
+      return Raw(std::to_string(value));
+    } else if constexpr (std::is_floating_point_v<T>) {
+      return Number(value);
+    } else if constexpr (std::is_convertible_v<const T&, std::string_view>) {
+      return Raw(JsonString(value));
+    } else {
+      BeginArray();
+      for (const auto& item : value) Add(item);
+      return EndArray();
+    }
+  }
+  template <typename T>
+  JsonWriter& Add(std::string_view key, const T& value) {
+    return Key(key).Add(value);
+  }
+
+  const std::string& text() const { return text_; }
+
+ private:
+  JsonWriter& Open(char bracket);
+  JsonWriter& Close(char bracket);
+  JsonWriter& Number(double value);
+
+  std::string text_;
+  bool needs_comma_ = false;
+};
+
+}  // namespace editq

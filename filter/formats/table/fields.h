@@ -1,0 +1,28 @@
+// The cells of a line of delimited text.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace editq {
+
+struct Field {
+  // With doubled quotes made single.
+  std::string Unescaped() const;
+
+  std::string_view text;      // Without its padding and quotes.
+  const char* end = nullptr;  // The separator or line end after it.
+  char quote = 0;
+  bool unclosed = false;
+};
+
+// Reads the field at `at`. A line end must follow in memory.
+Field ScanField(const char* at, char separator);
+
+std::vector<std::string> SplitFields(std::string_view line, char separator);
+
+// `text` as one cell, quoted if it has to be or if `always`.
+std::string AsField(std::string_view text, char separator, bool always = false);
+
+}  // namespace editq

@@ -1,0 +1,259 @@
+// Which columns are measurements, which name the channel, and which only pass through.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "filter/errors.h"
+#include "filter/formats/table/table_sample.h"
+
+namespace editq {
+namespace {
+
+constexpr std::string_view kKeyNames =
+    "channel channelname channelid sensor sensorid sensorname tag tagname tagid station stationid "
+    "stationname site siteid siteno sitename sitecode variable variablename parameter param metric "
+    "series device deviceid node location buoy logger instrument field signal point";
+constexpr std::string_view kWeakKeyNames = "name id key type measurement source host";
+constexpr std::string_view kValueNames = "value val v reading result measurement datavalue wert";
+constexpr std::string_view kCounterNames =
+    "record recordnumber recordno recno rec row rownumber rowid index idx id line scan seq "
+    "sequence serial serialnumber serialno sn unnamed0 year yyyy month day doy hour minute "
+    "flag qc quality status";
+// These may also be measurements, so they count only if they go up by one.
+constexpr std::string_view kPossibleCounterNames = "n no nr num number count counter sample i obs";
+constexpr std::string_view kCodeEndings = "id cd code flag flags qual qc qa quality no status";
+constexpr std::string_view kVerdictEndings = "reason clean uncertainty fitted residual";
+constexpr std::string_view kEventNames =
+    "hostconnect hostconnected buttondown buttonup eof endoffile stopped started couplerattached "
+    "couplerdetached badbattery goodbattery comment comments note notes remark remarks";
+
+std::string_view Ending(std::string_view name) {
+  const std::size_t at = name.find_last_of("_ ");
+  return at == std::string_view::npos ? std::string_view() : name.substr(at + 1);
+}
+
+bool CountsUp(const std::vector<std::string_view>& cells) {
+  std::size_t steps = 0;
+  for (std::size_t i = 1; i < cells.size(); ++i) {
+    const double step = ReadNumber(cells[i]).value_or(0) - ReadNumber(cells[i - 1]).value_or(0);
+    steps += step == 1 || step == -1 ? 1 : 0;
+  }
+  return 10 * (steps + 1) >= 9 * cells.size();
+}
+
+bool AreWhole(const std::vector<std::string_view>& cells) {
+  return std::ranges::all_of(cells, [](std::string_view cell) {
+    return cell.find_first_not_of("-0123456789") == std::string_view::npos;
+  });
+}
+
+class RoleFinder {
+ public:
+  RoleFinder(const TableSample& sample, const InputOptions& options, TableSpec& spec)
+      : sample_(sample), options_(options), spec_(spec), columns_(spec.columns) {
+    for (const ColumnSpec& column : columns_) names_.insert(column.name);
+  }
+
+  void Find() {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      ColumnSpec& column = columns_[i];
+      column.has_numbers = sample_.Usual(i) == Look::kNumber;
+      if (column.role == ColumnRole::kTime) continue;
+      column.remark = WhyUnchecked(i);
+      if (column.remark.empty()) column.role = ColumnRole::kChannel;
+    }
+    if (!options_.columns.empty()) UseNamedColumns();
+    FindKeys();
+    if (options_.for_analysis) OfferEveryNumber();
+    if (options_.drop_failed) FindFlags();
+  }
+
+ private:
+  bool IsEarlierVerdict(const std::string& name) const {
+    if (IsOneOf(name, kVerdictEndings)) return names_.contains("flag") && names_.contains("reason");
+    const std::string_view ending = Ending(name);
+    return IsOneOf(ending, kVerdictEndings) &&
+           names_.contains(name.substr(0, name.size() - ending.size()) + "flag");
+  }
+
+  // Empty for a measurement.
+  std::string WhyUnchecked(std::size_t i) const {
+    const std::string& name = columns_[i].name;
+    const std::string gist = Gist(name);
+    const Look look = sample_.Usual(i);
+    if (IsEarlierVerdict(name)) return "an earlier verdict";
+    if (look == Look::kStamp) return "another time";
+    if (look == Look::kText && !HasNumbers(i)) return "text";
+    if (look == Look::kEmpty && IsOneOf(gist, kEventNames)) return "text";
+    const std::vector<std::string_view> cells = sample_.UsualCells(i);
+    if (name == "#" || (i == 0 && name == "column1" && spec_.has_header && CountsUp(cells)) ||
+        (IsOneOf(gist, kPossibleCounterNames) && CountsUp(cells))) {
+      return "a counter";
+    }
+    const bool named_as_code = IsOneOf(gist, kCounterNames) || IsOneOf(gist, kKeyNames) ||
+                               IsOneOf(Ending(name), kCodeEndings);
+    if (named_as_code && (AreWhole(cells) || gist == "flag" || gist == "doy"))
+      return "a counter or code";
+    if (look == Look::kNumber && gist.size() > 3 &&
+        (gist.starts_with("time") || gist.starts_with("epoch") || gist.starts_with("unix") ||
+         gist.starts_with("elapsed"))) {
+      return "another time";
+    }
+    return {};
+  }
+
+  // A gauge that reports "Ice" for most of the sample is still a measurement.
+  bool HasNumbers(std::size_t i) const {
+    const auto numbers = std::ranges::count_if(sample_.rows, [i](const SampleLine* row) {
+      return i < row->looks.size() && row->looks[i] == Look::kNumber;
+    });
+    return 4 * numbers >= std::ssize(sample_.rows) && !IsOneOf(Gist(columns_[i].name), kKeyNames);
+  }
+
+  void UseNamedColumns() {
+    for (ColumnSpec& column : columns_) {
+      if (column.role != ColumnRole::kChannel) continue;
+      column.role = ColumnRole::kPassThrough;
+      column.remark = "not among --columns";
+    }
+    for (const std::string& name : options_.columns) {
+      ColumnSpec& column = columns_[FindColumn(spec_, name, "--columns")];
+      if (column.role == ColumnRole::kTime) {
+        throw UsageError(fmt::format("--columns: {} is the time", Quoted(column.name)));
+      }
+      column.role = ColumnRole::kChannel;
+    }
+  }
+
+  std::vector<std::size_t> With(ColumnRole role) const {
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (columns_[i].role == role) found.push_back(i);
+    }
+    return found;
+  }
+
+  std::string Joined(const SampleLine& row, const std::vector<std::size_t>& columns) const {
+    std::vector<std::string> cells;
+    for (const std::size_t i : columns) cells.push_back(i < row.cells.size() ? row.cells[i] : "");
+    return Join(cells, ".");
+  }
+
+  std::size_t Distinct(const std::vector<std::size_t>& columns) const {
+    std::set<std::string> seen;
+    for (const SampleLine* row : sample_.rows) seen.insert(Joined(*row, columns));
+    return seen.size();
+  }
+
+  // Whether the column tells apart the rows that share a time.
+  bool SplitsTimes(std::size_t i) const {
+    std::vector<std::size_t> columns = With(ColumnRole::kTime);
+    const std::size_t times = Distinct(columns);
+    columns.push_back(i);
+    return 2 * Distinct(columns) >= 3 * times && 2 * Distinct({i}) <= sample_.rows.size();
+  }
+
+  void DetectKeys(bool one_value) {
+    const std::vector<std::size_t> others = With(ColumnRole::kPassThrough);
+    for (const std::size_t i : others) {
+      if (IsOneOf(Gist(columns_[i].name), kKeyNames) && sample_.Usual(i) != Look::kEmpty) {
+        columns_[i].role = ColumnRole::kKey;
+      }
+    }
+    for (const std::size_t i : others) {
+      if (!With(ColumnRole::kKey).empty()) return;
+      const bool text = sample_.Usual(i) == Look::kText;
+      const bool named = IsOneOf(Gist(columns_[i].name), kWeakKeyNames);
+      const bool as_records = one_value && text && (named || (i == 1 && columns_.size() == 3));
+      if (as_records || ((text || named) && SplitsTimes(i))) columns_[i].role = ColumnRole::kKey;
+    }
+  }
+
+  void FindKeys() {
+    const std::vector<std::size_t> channels = With(ColumnRole::kChannel);
+    const bool one_value =
+        channels.size() == 1 && (IsOneOf(Gist(columns_[channels[0]].name), kValueNames) ||
+                                 (!spec_.has_header && options_.names.empty()));
+    const bool untimed = options_.for_analysis && With(ColumnRole::kTime).empty();
+    if (options_.format == Format::kRecords && options_.key.empty() && columns_.size() >= 3 &&
+        channels.size() != 1) {
+      for (const std::size_t i : channels) columns_[i].role = ColumnRole::kPassThrough;
+      columns_[1].role = ColumnRole::kKey;
+      columns_[2].role = ColumnRole::kChannel;
+      spec_.keys_name_channel = true;
+    } else {
+      for (const std::string& name : options_.key) {
+        if (name != "none") columns_[FindColumn(spec_, name, "--key")].role = ColumnRole::kKey;
+      }
+      if (options_.key.empty() && !untimed) DetectKeys(one_value);
+      spec_.keys_name_channel = one_value && With(ColumnRole::kChannel).size() == 1;
+    }
+    const std::vector<std::size_t> keys = With(ColumnRole::kKey);
+    spec_.layout.keyed = !keys.empty();
+    spec_.keys_name_channel = spec_.keys_name_channel && spec_.layout.keyed;
+    spec_.time.repeats = spec_.layout.keyed;
+    if (keys.empty()) return;
+    if (spec_.keys_name_channel &&
+        With(ColumnRole::kTime).size() + 2 >= columns_.size() - EarlierVerdicts() &&
+        keys.size() == 1) {
+      spec_.layout.format = Format::kRecords;
+      spec_.dialect = "records";
+    }
+    if (!spec_.keys_name_channel && options_.key.empty() && !options_.shared && !sample_.partial &&
+        Distinct(keys) == 1) {
+      spec_.only_key = Joined(*sample_.rows[0], keys);
+    }
+  }
+
+  std::size_t EarlierVerdicts() const {
+    const auto count = std::ranges::count_if(columns_, [&](const ColumnSpec& column) {
+      return IsOneOf(column.name, kVerdictEndings) && IsEarlierVerdict(column.name);
+    });
+    return count > 0 ? static_cast<std::size_t>(count) + 1 : 0;
+  }
+
+  void OfferEveryNumber() {
+    for (ColumnSpec& column : columns_) {
+      if (column.role != ColumnRole::kPassThrough || !column.has_numbers ||
+          spec_.keys_name_channel || column.name.ends_with("_flag")) {
+        continue;
+      }
+      column.role = ColumnRole::kChannel;
+      column.auxiliary = true;
+    }
+  }
+
+  void FindFlags() {
+    for (const std::size_t i : With(ColumnRole::kChannel)) {
+      const std::string name = spec_.keys_name_channel ? "flag" : columns_[i].name + "_flag";
+      const auto flag = std::ranges::find(columns_, name, &ColumnSpec::name);
+      if (flag == columns_.end() || flag->role != ColumnRole::kPassThrough ||
+          flag - columns_.begin() < static_cast<std::ptrdiff_t>(i)) {
+        continue;
+      }
+      flag->role = ColumnRole::kFlag;
+      flag->flagged_column = i;
+    }
+  }
+
+  const TableSample& sample_;
+  const InputOptions& options_;
+  TableSpec& spec_;
+  std::vector<ColumnSpec>& columns_;
+  std::set<std::string> names_;
+};
+
+}  // namespace
+
+void FindRoles(const TableSample& sample, const InputOptions& options, TableSpec& spec) {
+  RoleFinder(sample, options, spec).Find();
+  for (const ColumnSpec& column : spec.columns) {
+    if (column.role == ColumnRole::kChannel) spec.layout.checked_names.push_back(column.raw_name);
+  }
+  if (spec.layout.checked_names.empty()) {
+    throw InputError("no column holds measurements: name those to check with --columns A,B");
+  }
+}
+
+}  // namespace editq

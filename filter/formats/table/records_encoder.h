@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "filter/formats/encoder.h"
+#include "filter/formats/time/calendar.h"
+
+namespace editq {
+
+// Writes one sample a line: time,channel,value,flag,reason,clean,uncertainty.
+class RecordsEncoder final : public Encoder {
+ public:
+  RecordsEncoder(const OutputOptions& options, const ChannelDirectory& directory)
+      : fields_(VerdictFields(options, true)), directory_(directory) {}
+
+  void EncodeHead(const Batch& batch, Bytes& out) override;
+  void Encode(const Batch& batch, Bytes& out) override;
+  void Restart() override { started_ = false; }
+
+ private:
+  char* WriteAnySample(char* out, const Batch& batch, std::size_t cell) const;
+
+  std::vector<VerdictField> fields_;
+  const ChannelDirectory& directory_;
+  bool started_ = false;
+  TimeWriter time_;
+};
+
+}  // namespace editq

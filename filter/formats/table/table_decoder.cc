@@ -1,0 +1,290 @@
+#include "filter/formats/table/table_decoder.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "filter/formats/table/table_sample.h"
+
+namespace editq {
+namespace {
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+std::uint32_t OffsetIn(const Batch& batch, const char* at) {
+  return static_cast<std::uint32_t>(at - batch.text.data());
+}
+
+const char* LineEnd(const char* at) {
+  while (!IsLineEnd(*at)) ++at;
+  return at;
+}
+
+}  // namespace
+
+TableDecoder::TableDecoder(TableSpec spec, DecodeContext& context)
+    : spec_(std::move(spec)),
+      layout_(std::make_shared<const Layout>(spec_.layout)),
+      context_(context),
+      time_(spec_.time),
+      counted_time_(spec_.time.origin) {
+  const auto count = [&](ColumnRole role) {
+    return static_cast<std::size_t>(std::ranges::count(spec_.columns, role, &ColumnSpec::role));
+  };
+  time_columns_ = count(ColumnRole::kTime);
+  key_columns_ = count(ColumnRole::kKey);
+  for (const ColumnSpec& column : spec_.columns) {
+    Step step = Step::kOther;
+    if (column.role == ColumnRole::kChannel) {
+      slots_.push_back({steps_.size(), column.name, column.has_numbers});
+      has_sentinels_ = has_sentinels_ || !column.sentinels.empty();
+      if (spec_.numbers.mark != spec_.layout.separator) step = Step::kNumber;
+    } else if (column.role == ColumnRole::kTime && column.time_part == TimePart::kStamp &&
+               time_columns_ == 1) {
+      step = Step::kIsoTime;
+    }
+    steps_.push_back(step);
+  }
+  channels_.resize(slots_.size());
+}
+
+// The general way to read a cell. Returns where it ends.
+const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::size_t column,
+                                    std::size_t slot, Line& line) {
+  const Field field = ScanField(at, spec_.layout.separator);
+  line.unclosed = line.unclosed || field.unclosed;
+  const ColumnSpec& spec = spec_.columns[column];
+  if (spec.role == ColumnRole::kChannel) {
+    const std::string_view text = field.text.substr(0, CellText::kLongest);
+    line.texts[slot] = {OffsetIn(batch, text.data()), static_cast<std::uint16_t>(text.size()), 0};
+    if (ReadCell(text, spec_.numbers, line.values[slot]) == CellKind::kText &&
+        slots_[slot].has_numbers && line.bad_cells++ == 0) {
+      line.bad_cell = text;
+      line.bad_slot = slot;
+    }
+  } else if (spec.role == ColumnRole::kTime) {
+    time_.Add(spec.time_part, field.text);
+  } else if (spec.role == ColumnRole::kKey) {
+    if (key_columns_ == 1 && field.quote == 0) {
+      key_ = field.text;
+      last_key_size_ = key_.size();
+    } else {
+      const std::string part = field.Unescaped();
+      joined_key_ = key_.empty() ? part : joined_key_ + "." + part;
+      key_ = joined_key_;
+      last_key_size_ = part.size();
+    }
+  } else if (spec.role == ColumnRole::kFlag && field.text == "4") {
+    const auto flagged = std::ranges::find(slots_, spec.flagged_column, &Slot::column);
+    line.values[flagged - slots_.begin()] = kNoValue;
+  }
+  return field.end;
+}
+
+bool TableDecoder::FindChannels(std::string_view key) {
+  const std::string& prefix = context_.options.prefix;
+  if (key == spec_.only_key) key = {};
+  for (std::size_t i = 0; i < slots_.size(); ++i) {
+    const std::string_view field = spec_.keys_name_channel ? key : slots_[i].name;
+    std::string_view name = field;
+    if (!prefix.empty() || (!key.empty() && !spec_.keys_name_channel)) {
+      name_.clear();
+      if (!prefix.empty()) name_.append(prefix).append(".");
+      if (!key.empty() && !spec_.keys_name_channel) name_.append(key).append(".");
+      name = name_.append(field);
+    }
+    channels_[i] =
+        context_.directory.Find(name, spec_.keys_name_channel ? last_key_size_ : field.size());
+    if (channels_[i] == kNoChannel) {
+      cause_ = context_.directory.Refusal(name);
+      return false;
+    }
+  }
+  return true;
+}
+
+// Completes the row's time and channels. If it can't, says why in cause_.
+bool TableDecoder::Accept(Line& line) {
+  if (line.unclosed) {
+    cause_ = "a quote is not closed on its line";
+    return false;
+  }
+  if (!line.time && time_columns_ > 0) {
+    line.time = time_.Take(cause_);
+    if (!line.time) return false;
+  }
+  if (line.bad_cells > 0 && std::all_of(line.values, line.values + slots_.size(),
+                                        [](double v) { return std::isnan(v); })) {
+    cause_ = fmt::format("{} in column {} is not a number", Quoted(line.bad_cell),
+                         Quoted(slots_[line.bad_slot].name));
+    return false;
+  }
+  if (spec_.keys_name_channel && key_.empty()) {
+    cause_ = "it names no channel";
+    return false;
+  }
+  if (!channels_known_ && !FindChannels(key_)) return false;
+  channels_known_ = key_columns_ == 0;
+  if (!line.time && spec_.row_interval > 0) {
+    line.time = counted_time_;
+    if (counted_time_ < INT64_MAX - spec_.row_interval) counted_time_ += spec_.row_interval;
+  }
+  if (!line.time) line.time = context_.StampRow();
+  return true;
+}
+
+bool TableDecoder::IsOwnHead(std::string_view text) const {
+  return std::ranges::any_of(spec_.layout.head, [text](const HeadLine& line) {
+    return line.text == text || (line.role == HeadRole::kNames && line.text.substr(1) == text);
+  });
+}
+
+bool TableDecoder::IsOtherHeader(std::string_view text) const {
+  if (!spec_.has_header || spec_.layout.newest_first) return false;
+  const std::vector<std::string> cells = SplitFields(text, spec_.layout.separator);
+  if (cells[0] == "TOA5" || text.starts_with("* Sea-Bird")) return true;
+  const auto time = std::ranges::find(spec_.columns, ColumnRole::kTime, &ColumnSpec::role);
+  return time != spec_.columns.end() && cells.size() > 1 &&
+         std::ranges::any_of(
+             cells, [&](auto& cell) { return EqualsIgnoringCase(cell, time->raw_name); }) &&
+         std::ranges::none_of(cells, [](auto& cell) { return LookOf(cell) == Look::kStamp; });
+}
+
+// Deals with a line that is no row of data.
+void TableDecoder::Refuse(Batch& batch, std::string_view text, bool& is_other_header) {
+  time_.Discard();
+  std::string_view bare = text;
+  if (bare.starts_with(kByteOrderMark)) bare.remove_prefix(kByteOrderMark.size());
+  const char separator = spec_.layout.separator;
+  const bool blank = std::ranges::all_of(
+      bare, [=](char c) { return IsBlank(c) || c == separator || c == '"' || c == '\x1A'; });
+  if (blank) return;
+  is_other_header = bare.starts_with("* Sea-Bird") && spec_.has_header;
+  if (is_other_header || IsOwnHead(bare)) return;
+  is_other_header = IsOtherHeader(bare);
+  if (is_other_header) return;
+  if (IsComment(bare, separator)) {
+    batch.EndRow(0, OffsetIn(batch, text.data()), text.size(), text.size());
+  } else {
+    context_.Reject(text, cause_);
+  }
+}
+
+void TableDecoder::ReportFlaws(const Line& line, std::string_view extra) {
+  if (line.bad_cells > 0) {
+    context_.listener.Flaw(context_.line,
+                           fmt::format("{} in column {} is not a number, and is flagged as missing",
+                                       Quoted(line.bad_cell), Quoted(slots_[line.bad_slot].name)));
+  }
+  const char separator = spec_.layout.separator;
+  if (std::ranges::any_of(extra,
+                          [=](char c) { return !IsBlank(c) && c != separator && c != '"'; })) {
+    context_.listener.Flaw(context_.line,
+                           fmt::format("{} lies beyond the {}, and is not checked",
+                                       Quoted(extra.substr(1)), Counted(steps_.size(), "column")));
+  }
+}
+
+// Returns the line's end.
+const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& is_other_header) {
+  const char separator = spec_.layout.separator;
+  const char mark = spec_.numbers.mark;
+  const Step* const steps = steps_.data();
+  const std::size_t columns = steps_.size();
+  const char* const text = batch.text.data();
+  double* const values = batch.values.Room(slots_.size());
+  CellText* const texts = batch.texts.Room(slots_.size());
+  Line line;
+  line.values = values;
+  line.texts = texts;
+  key_ = {};
+
+  std::size_t column = 0;
+  std::size_t slot = 0;
+  const char* end = start;
+  for (const char* at = start;; at = end + 1) {
+    if (separator == ' ') {
+      while (IsBlank(*at)) ++at;
+      if (IsLineEnd(*at)) break;
+    }
+    if (steps[column] == Step::kNumber) [[likely]] {
+      end = ReadPlainDecimal(at, mark, values[slot]);
+      if (end != nullptr && (*end == separator || IsLineEnd(*end))) [[likely]] {
+        texts[slot] = {static_cast<std::uint32_t>(at - text), static_cast<std::uint16_t>(end - at),
+                       0};
+      } else {
+        end = ReadField(batch, at, column, slot, line);
+      }
+      ++slot;
+    } else {
+      Nanoseconds time = 0;
+      const bool quoted = *at == '"';
+      end = steps[column] == Step::kIsoTime ? time_.ReadIso(at + (quoted ? 1 : 0), time) : nullptr;
+      if (end != nullptr && quoted) end = *end == '"' ? end + 1 : nullptr;
+      if (end != nullptr && (*end == separator || IsLineEnd(*end))) {
+        line.time = time;
+      } else {
+        end = ReadField(batch, at, column, slot, line);
+        if (spec_.columns[column].role == ColumnRole::kChannel) ++slot;
+      }
+    }
+    if (++column == columns || IsLineEnd(*end)) break;
+  }
+  for (; slot < slots_.size(); ++slot) {
+    values[slot] = kNoValue;
+    texts[slot] = {OffsetIn(batch, end), 0, 0};
+  }
+
+  const char* const line_end = LineEnd(end);
+  if (!(line.time && channels_known_ && line.bad_cells == 0 && !line.unclosed) && !Accept(line)) {
+    Refuse(batch, {start, line_end}, is_other_header);
+    return line_end;
+  }
+  if (line.bad_cells > 0 || end != line_end) ReportFlaws(line, {end, line_end});
+  batch.rows.push_back({line.time.value_or(0), static_cast<std::uint32_t>(batch.values.size()),
+                        static_cast<std::uint32_t>(slot), OffsetIn(batch, start),
+                        static_cast<std::uint32_t>(line_end - start),
+                        static_cast<std::uint32_t>(end - start),
+                        static_cast<std::uint32_t>(columns - column)});
+  batch.values.EndAt(values + slot);
+  batch.texts.EndAt(texts + slot);
+  ChannelId* const channels = batch.channels.Room(slot);
+  batch.channels.EndAt(std::ranges::copy(channels_, channels).out);
+  return line_end;
+}
+
+void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
+  for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
+    for (const double sentinel : spec_.columns[slots_[slot].column].sentinels) {
+      for (std::size_t i = first_cell + slot; i < batch.values.size(); i += slots_.size()) {
+        if (batch.values[i] == sentinel) batch.values[i] = kNoValue;
+      }
+    }
+  }
+}
+
+std::size_t TableDecoder::Decode(Batch& batch, std::size_t offset) {
+  // Looking the names up for each batch is what keeps them from being forgotten.
+  channels_known_ = false;
+  const std::size_t first_cell = batch.values.size();
+  const char* at = batch.text.data() + offset;
+  const char* const end = batch.text.end();
+  for (bool is_other_header = false; at < end;
+       context_.line += static_cast<std::uint64_t>(context_.line_step)) {
+    const char* line_end = at;
+    if (!IsDigit(*at) && *at != '"' &&
+        (Trim({at, LineEnd(at)}).empty() || IsComment({at, LineEnd(at)}, spec_.layout.separator))) {
+      line_end = LineEnd(at);
+      Refuse(batch, {at, line_end}, is_other_header);
+    } else {
+      line_end = ReadRow(batch, at, is_other_header);
+    }
+    if (is_other_header) break;
+    at = PastLineEnd(line_end, end);
+  }
+  if (has_sentinels_) MarkSentinels(batch, first_cell);
+  return OffsetIn(batch, at);
+}
+
+}  // namespace editq

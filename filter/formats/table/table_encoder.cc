@@ -1,0 +1,176 @@
+#include "filter/formats/table/table_encoder.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "filter/formats/number.h"
+#include "filter/formats/table/fields.h"
+
+namespace editq {
+namespace {
+
+// Where blanks separate, no cell can be empty.
+constexpr std::string_view kNoReason = "-";
+constexpr std::string_view kNoNumber = "NaN";
+
+}  // namespace
+
+std::string TableEncoder::AddedNames(const Layout& layout) const {
+  std::string names;
+  for (const std::string& column : layout.checked_names) {
+    for (const VerdictField& field : fields_) {
+      names += layout.separator +
+               AsField(column + "_" + field.name, layout.separator, layout.quoted_names);
+    }
+  }
+  return names;
+}
+
+std::string TableEncoder::HeadText(const Layout& layout, const HeadLine& line) const {
+  const std::size_t added = layout.checked_names.size() * fields_.size();
+  std::string text = line.text;
+  if (line.role == HeadRole::kNothing) return text;
+  if (line.role == HeadRole::kSeaBirdCount)
+    return fmt::format("# nquan = {}", layout.column_count + added);
+  if (line.role == HeadRole::kSeaBirdNames) {
+    for (std::size_t i = 0; i < added; ++i) {
+      text +=
+          fmt::format("{}# name {} = {}_{}: editq", layout.line_end, layout.column_count + i,
+                      layout.checked_names[i / fields_.size()], fields_[i % fields_.size()].name);
+    }
+    return text;
+  }
+
+  // The new cells go after the last column, and before any trailing separators.
+  text += '\n';
+  const char* end = ScanField(text.data(), layout.separator).end;
+  std::string cells;
+  for (std::size_t column = 1; column < layout.column_count; ++column) {
+    if (!IsLineEnd(*end)) {
+      end = ScanField(end + 1, layout.separator).end;
+    } else if (layout.separator != ' ') {
+      cells += layout.separator;
+    }
+  }
+  const auto seam =
+      layout.separator == ' ' ? line.text.size() : static_cast<std::size_t>(end - text.data());
+  if (line.role == HeadRole::kNames) cells += AddedNames(layout);
+  for (std::size_t i = 0; i < added && line.role != HeadRole::kNames; ++i) {
+    cells += layout.separator;
+    if (line.role == HeadRole::kWidths) {
+      cells += fields_[i % fields_.size()].kind == VerdictField::Kind::kReason ? "20s" : "14n";
+    } else {
+      cells +=
+          layout.separator == ' ' ? kNoReason : AsField("", layout.separator, layout.quoted_names);
+    }
+  }
+  text.pop_back();
+  return text.insert(seam, cells);
+}
+
+void TableEncoder::EncodeHead(const Batch& batch, Bytes& out) {
+  if (batch.layout == layout_ || !batch.layout->delimited()) return;
+  layout_ = batch.layout;
+  // Files in a row share a header, whatever their titles.
+  std::string names = AddedNames(*layout_);
+  for (const HeadLine& line : layout_->head) {
+    if (line.role == HeadRole::kNames) names += line.text;
+  }
+  if (names == names_) return;
+  names_ = names;
+  if (!std::exchange(started_, true) && layout_->byte_order_mark) out.Append("\xEF\xBB\xBF");
+  for (const HeadLine& line : layout_->head)
+    out.Append(HeadText(*layout_, line) + layout_->line_end);
+}
+
+char* TableEncoder::WriteVerdict(char* out, const Batch& batch, std::size_t cell,
+                                 const Layout& layout) const {
+  const bool quote = layout.decimal_mark == layout.separator;
+  const bool verbatim = batch.layout->format != Format::kProto && layout.plain_numbers && !quote;
+  for (const VerdictField& field : fields_) {
+    *out++ = layout.separator;
+    const bool is_reason = field.kind == VerdictField::Kind::kReason;
+    const bool quoted = is_reason ? layout.quoted_names : quote && !field.is_flag();
+    if (quoted) *out++ = '"';
+    char* const start = out;
+    out = WriteField(out, field, batch, cell, verbatim);
+    if (layout.decimal_mark != '.') std::replace(start, out, '.', layout.decimal_mark);
+    if (quoted) *out++ = '"';
+    if (out == start && layout.separator == ' ') out = Put(out, is_reason ? kNoReason : kNoNumber);
+  }
+  return out;
+}
+
+void TableEncoder::EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out) {
+  if (row.cell_count == 0) return;
+  Layout layout;
+  std::string names = "time";
+  for (std::size_t cell = row.first_cell; cell < row.first_cell + row.cell_count; ++cell) {
+    layout.checked_names.push_back(ToUtf8(directory_.Name(batch.channels[cell])));
+    names += "," + AsField(layout.checked_names.back(), ',');
+  }
+  if (names != names_) out.Append(names + AddedNames(layout) + "\n");
+  names_ = names;
+  layout_.reset();
+  started_ = true;
+
+  char* at = out.Room(row.text_size + TimeWriter::kLongest +
+                      row.cell_count * (fields_.size() + 1) * kLongestField);
+  at = time_.Write(at, row.time);
+  for (std::size_t i = 0; i < row.cell_count; ++i) {
+    at = WriteNumber(Put(at, ","), batch.values[row.first_cell + i]);
+  }
+  for (std::size_t i = 0; i < row.cell_count; ++i)
+    at = WriteVerdict(at, batch, row.first_cell + i, layout);
+  out.EndAt(Put(at, "\n"));
+}
+
+void TableEncoder::Encode(const Batch& batch, Bytes& out) {
+  const Layout& layout = *batch.layout;
+  if (!layout.delimited()) {
+    for (const Row& row : batch.rows) EncodeForeignRow(batch, row, out);
+    return;
+  }
+  const char separator = layout.separator;
+  const std::string filler = separator == ' ' ? " NaN" : std::string(1, separator);
+  // What stands between a row and the copy of a value that plainly passed.
+  const std::string_view no_reason =
+      layout.quoted_names ? "\"\"" : (separator == ' ' ? kNoReason : "");
+  const std::string pass_text = fmt::format("{0}1{0}{1}{0}", separator, no_reason);
+  std::array<char, 8> pass{};
+  std::ranges::copy(pass_text, pass.begin());
+  const std::size_t pass_size = pass_text.size();
+  const bool quick =
+      fields_.size() == 3 && layout.plain_numbers && layout.decimal_mark != separator;
+  const std::size_t cell_room = fields_.size() * kLongestField;
+  const char* const text = batch.text.data();
+  const CellText* const texts = batch.texts.data();
+  const std::uint32_t* const verdict_of = batch.verdict_of.data();
+  const char line_end_first = layout.line_end.front();
+  const std::size_t line_end_size = layout.line_end.size();
+
+  for (const Row row : batch.rows) {
+    char* at = out.Room(2 * std::size_t{row.text_size} + row.padding * filler.size() +
+                        row.cell_count * cell_room);
+    at = Put(at, {text + row.text_offset, row.seam});
+    for (std::size_t i = 0; i < row.padding; ++i) at = Put(at, filler);
+    for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
+         ++cell) {
+      if (verdict_of[cell] == 0 && quick) [[likely]] {
+        const CellText value = texts[cell];
+        std::memcpy(at, pass.data(), pass.size());
+        at = PutBlock(at + pass_size, {text + value.offset, value.size});
+      } else {
+        at = WriteVerdict(at, batch, cell, layout);
+      }
+    }
+    if (row.seam < row.text_size) at = Put(at, batch.TextOf(row).substr(row.seam));
+    at[0] = line_end_first;
+    at[1] = '\n';
+    out.EndAt(at + line_end_size);
+  }
+}
+
+}  // namespace editq

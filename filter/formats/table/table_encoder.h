@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "filter/formats/encoder.h"
+#include "filter/formats/time/calendar.h"
+
+namespace editq {
+
+// Writes each row as it came, followed by the verdicts of its checked cells. Rows of a format that
+// isn't delimited text are written as their time and values.
+class TableEncoder final : public Encoder {
+ public:
+  TableEncoder(const OutputOptions& options, const ChannelDirectory& directory)
+      : fields_(VerdictFields(options, options.uncertainty)), directory_(directory) {}
+
+  void EncodeHead(const Batch& batch, Bytes& out) override;
+  void Encode(const Batch& batch, Bytes& out) override;
+  void Restart() override {
+    layout_.reset();
+    names_.clear();
+    started_ = false;
+  }
+
+ private:
+  std::string AddedNames(const Layout& layout) const;
+  std::string HeadText(const Layout& layout, const HeadLine& line) const;
+  char* WriteVerdict(char* out, const Batch& batch, std::size_t cell, const Layout& layout) const;
+  void EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out);
+
+  std::vector<VerdictField> fields_;
+  const ChannelDirectory& directory_;
+  std::shared_ptr<const Layout> layout_;
+  std::string names_;  // The line of names last written.
+  bool started_ = false;
+  TimeWriter time_;
+};
+
+}  // namespace editq

@@ -1,0 +1,90 @@
+#include "filter/pipeline/channel_options.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/esd_screen.h"
+#include "core/spike.h"
+
+namespace editq {
+namespace {
+
+constexpr std::size_t kLargestWindow = 10'001;
+
+std::string BandProblem(std::string_view name, const Band& band) {
+  if (band.low <= band.high) return {};
+  return fmt::format("{} is {}:{}, but its low end must not be above its high end", name, band.low,
+                     band.high);
+}
+
+std::string WindowProblem(const ChannelOptions& o) {
+  if (o.window < kFewestToJudge || o.window > kLargestWindow) {
+    return fmt::format("window is {}, but must be from {} to {}", o.window, kFewestToJudge,
+                       kLargestWindow);
+  }
+  if (o.LookAhead() >= o.window) {
+    return fmt::format("look_ahead is {}, but must be less than the window, {}", o.LookAhead(),
+                       o.window);
+  }
+  if (o.Hop() < 1 || o.Hop() > o.window) {
+    return fmt::format("hop is {}, but must be from 1 to the window, {}", o.Hop(), o.window);
+  }
+  if (!(o.limit > 0)) return fmt::format("limit is {}, but must be above 0", o.limit);
+  const double reachable = std::sqrt(static_cast<double>(o.window - 3));
+  if (o.spike && o.limit > reachable) {
+    return fmt::format(
+        "limit is {}, but with a window of {} nothing can be rejected above sqrt(window - 3) = "
+        "{:.2f}: lower the limit or widen the window",
+        o.limit, o.window, reachable);
+  }
+  if (!(o.max_gap_seconds.value_or(1) > 0)) return "max_gap must be above 0";
+  if (!(o.resolution.value_or(0) >= 0)) {
+    return fmt::format("resolution is {}, but must not be negative", *o.resolution);
+  }
+  return {};
+}
+
+std::string EsdProblem(const ChannelOptions& o) {
+  const std::size_t period = o.EsdPeriod();
+  if (period == 0) return {};
+  if (period < kFewestForEsd || period > kLargestWindow) {
+    return fmt::format("esd_period is {}, but must be 0 (off) or from {} to {}", period,
+                       kFewestForEsd, kLargestWindow);
+  }
+  const double alpha = o.esd_alpha.value_or(0.05);
+  if (!(alpha > 0 && alpha < 1)) {
+    return fmt::format("esd_alpha is {}, but must lie between 0 and 1", alpha);
+  }
+  if (o.esd_method == EsdMethod::kSod && (alpha != 0.05 || period > kSodLargestSample)) {
+    return fmt::format(
+        "esd_method is sod, whose critical values need esd_alpha 0.05 and esd_period at most 100, "
+        "but they are {} and {}",
+        alpha, period);
+  }
+  return {};
+}
+
+}  // namespace
+
+Checks ChannelOptions::EnabledChecks() const {
+  Checks checks = 0;
+  if (range.bounded() || suspect_range.bounded()) checks |= kRangeCheck;
+  if (spike) checks |= kSpikeCheck;
+  if (EsdPeriod() > 0) checks |= kEsdCheck;
+  return checks;
+}
+
+std::string ChannelOptions::Problem() const {
+  for (const std::string& problem :
+       {BandProblem("range", range), BandProblem("suspect_range", suspect_range),
+        WindowProblem(*this), EsdProblem(*this)}) {
+    if (!problem.empty()) return problem;
+  }
+  if (suspect_range.low > range.high || suspect_range.high < range.low) {
+    return "suspect_range lies outside range, but it is the inner band, of values that pass";
+  }
+  return {};
+}
+
+}  // namespace editq

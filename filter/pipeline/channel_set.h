@@ -1,0 +1,62 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "filter/formats/batch.h"
+#include "filter/pipeline/channel_filter.h"
+
+namespace editq {
+
+using PlanSource = std::function<std::shared_ptr<const ChannelPlan>(ChannelId)>;
+
+// The filters of all the channels seen, by number.
+class ChannelSet {
+ public:
+  explicit ChannelSet(PlanSource plans) : plans_(std::move(plans)) {}
+
+  ChannelFilter& Open(ChannelId id) {
+    if (id >= filters_.size() || !filters_[id]) [[unlikely]] {
+      Restore(id, {});
+    }
+    return *filters_[id];
+  }
+  // Requires an open channel.
+  ChannelFilter& operator[](ChannelId id) { return *filters_[id]; }
+  const ChannelFilter* Find(ChannelId id) const {
+    return id < filters_.size() ? filters_[id].get() : nullptr;
+  }
+
+  void Restore(ChannelId id, ChannelState state) {
+    if (id >= filters_.size()) filters_.resize(id + 1);
+    if (!filters_[id]) ++count_;
+    filters_[id] = std::make_unique<ChannelFilter>(plans_(id), *workspace_, std::move(state));
+  }
+  void Close(ChannelId id) {
+    if (Find(id) == nullptr) return;
+    filters_[id].reset();
+    --count_;
+  }
+  void Reconfigure(PlanSource plans) {
+    plans_ = std::move(plans);
+    for (const ChannelId id : Ids()) filters_[id]->Reconfigure(plans_(id));
+  }
+
+  std::vector<ChannelId> Ids() const {
+    std::vector<ChannelId> ids;
+    for (ChannelId id = 0; id < filters_.size(); ++id) {
+      if (filters_[id]) ids.push_back(id);
+    }
+    return ids;
+  }
+  std::size_t size() const { return count_; }
+
+ private:
+  PlanSource plans_;
+  std::unique_ptr<Workspace> workspace_ = std::make_unique<Workspace>();
+  std::vector<std::unique_ptr<ChannelFilter>> filters_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace editq

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "filter/formats/verdict.h"
+
+namespace editq {
+
+// A sample's place in its channel. It wraps round, so compare with Earlier.
+using SampleNumber = std::uint32_t;
+
+inline bool Earlier(SampleNumber a, SampleNumber b) { return static_cast<std::int32_t>(a - b) < 0; }
+
+struct Note {
+  SampleNumber sample = 0;
+  Verdict verdict;
+};
+
+// The verdicts of a channel's unwritten samples, in order. A plain pass needs no note.
+class Notes {
+ public:
+  // The sample's verdict, begun as a pass if it has none yet.
+  Verdict& On(SampleNumber sample) {
+    std::size_t at = notes_.size();
+    while (at > front_ && Earlier(sample, notes_[at - 1].sample)) --at;
+    if (at > front_ && notes_[at - 1].sample == sample) return notes_[at - 1].verdict;
+    return notes_.insert(notes_.begin() + static_cast<std::ptrdiff_t>(at), {sample, {}})->verdict;
+  }
+
+  bool HasBefore(SampleNumber end) const {
+    return front_ < notes_.size() && Earlier(notes_[front_].sample, end);
+  }
+
+  Note Pop() {
+    const Note note = notes_[front_++];
+    if (2 * front_ >= notes_.size()) {
+      notes_.erase(notes_.begin(), notes_.begin() + static_cast<std::ptrdiff_t>(front_));
+      front_ = 0;
+    }
+    return note;
+  }
+
+  std::span<const Note> all() const { return std::span(notes_).subspan(front_); }
+
+ private:
+  std::vector<Note> notes_;
+  std::size_t front_ = 0;
+};
+
+}  // namespace editq

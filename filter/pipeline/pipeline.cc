@@ -1,0 +1,218 @@
+#include "filter/pipeline/pipeline.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <numeric>
+
+namespace editq {
+namespace {
+
+// Waiting batches may take this much memory before their rows are parked.
+constexpr std::size_t kBacklogBytes = std::size_t{12} << 20U;
+constexpr std::size_t kBacklogBytesPerChannel = 8192;
+// A channel that keeps this many finished samples of its row-mates waiting is made to judge.
+constexpr std::size_t kMostBlocked = 20'000;
+constexpr std::size_t kUnparkedBatchBytes = std::size_t{256} << 10U;
+// Columns are pushed in strips of about this many samples, which stay in the cache.
+constexpr std::size_t kStripSamples = 2048;
+constexpr std::size_t kShortestStrip = 64;
+
+std::size_t CommonWidth(const Batch& batch) {
+  const std::size_t width = batch.rows[0].cell_count;
+  const std::size_t cells = batch.channels.size();
+  const bool same =
+      width > 0 && cells == width * batch.rows.size() &&
+      std::memcmp(batch.channels.data(), batch.channels.data() + width,
+                  (cells - width) * sizeof(ChannelId)) == 0 &&
+      std::ranges::all_of(batch.rows, [width](const Row& row) { return row.cell_count == width; });
+  return same ? width : 0;
+}
+
+}  // namespace
+
+std::uint64_t Tally::samples() const {
+  return std::accumulate(by_flag.begin(), by_flag.end(), std::uint64_t{0});
+}
+
+void Pipeline::Wake(ChannelId id) {
+  if (parked_.Front(id) == nullptr || channels_[id].ready() == 0) return;
+  if (id >= is_woken_.size()) is_woken_.resize(id + 1);
+  if (is_woken_[id]) return;
+  is_woken_[id] = true;
+  woken_.push_back(id);
+}
+
+std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
+  if (batch->rows.empty()) return {};
+  const std::span<const Row> rows(batch->rows.data(), batch->rows.size());
+  const std::size_t width = CommonWidth(*batch);
+  if (width > 0) {
+    const std::size_t strip = std::max(kShortestStrip, kStripSamples / width);
+    for (std::size_t from = 0; from < rows.size(); from += strip) {
+      for (std::size_t column = 0; column < width; ++column) {
+        channels_.Open(batch->channels[column])
+            .Push(rows.subspan(from, std::min(strip, rows.size() - from)),
+                  &batch->values[from * width + column], width);
+      }
+    }
+  } else {
+    for (const Row& row : rows) {
+      for (std::size_t cell = row.first_cell; cell < row.first_cell + row.cell_count; ++cell) {
+        channels_.Open(batch->channels[cell]).Push(row.time, batch->values[cell]);
+      }
+    }
+  }
+  const std::size_t cells = batch->channels.size();
+  const std::span<const ChannelId> ids(batch->channels.data(), width > 0 ? width : cells);
+  for (std::size_t i = 0; !parked_.empty() && i < ids.size(); ++i) Wake(ids[i]);
+  pushed_ += cells;
+  batch->verdict_of.resize(cells);
+  std::fill(batch->verdict_of.begin(), batch->verdict_of.end(), 0);
+  queued_bytes_ += batch->held_bytes() - batch->verdicts.held_bytes();
+  queue_.push_back({std::move(batch), width, 0});
+  return ids;
+}
+
+void Pipeline::TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride) {
+  tally_.by_flag[IndexOf(Flag::kPass)] += count;
+  channels_[batch.channels[cell]].Take(count, [&](std::size_t i, const Verdict& verdict) {
+    batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size());
+    batch.verdicts.push_back(verdict);
+    --tally_.by_flag[IndexOf(Flag::kPass)];
+    ++tally_.by_flag[IndexOf(verdict.flag())];
+    for (unsigned reasons = verdict.reasons; reasons != 0; reasons &= reasons - 1) {
+      ++tally_.by_reason[static_cast<std::size_t>(std::countr_zero(reasons))];
+    }
+    if (!verdict.keeps_value() && !std::isnan(verdict.estimate)) ++tally_.replaced;
+  });
+}
+
+bool Pipeline::IsReady(const Batch& batch, const Row& row) {
+  const ChannelId* ids = batch.channels.data() + row.first_cell;
+  return std::all_of(ids, ids + row.cell_count, [&](ChannelId id) {
+    return channels_[id].ready() > 0 && (parked_.empty() || parked_.Front(id) == nullptr);
+  });
+}
+
+void Pipeline::TakeRow(Batch& batch, const Row& row) {
+  for (std::size_t i = 0; i < row.cell_count; ++i) TakeVerdicts(batch, row.first_cell + i, 1, 0);
+  if (row.cell_count > 0) ++tally_.rows;
+}
+
+// Takes verdicts up to the first row that isn't ready. Returns true if there is none.
+bool Pipeline::TakeInOrder(Queued& queued) {
+  Batch& batch = *queued.batch;
+  if (queued.width == 0) {
+    while (queued.done < batch.rows.size() && IsReady(batch, batch.rows[queued.done])) {
+      TakeRow(batch, batch.rows[queued.done++]);
+    }
+    return queued.done == batch.rows.size();
+  }
+  std::size_t count = batch.rows.size() - queued.done;
+  for (std::size_t column = 0; column < queued.width && count > 0; ++column) {
+    const ChannelId id = batch.channels[column];
+    count = parked_.Front(id) != nullptr ? 0 : std::min(count, channels_[id].ready());
+  }
+  for (std::size_t column = 0; column < queued.width && count > 0; ++column) {
+    TakeVerdicts(batch, queued.done * queued.width + column, count, queued.width);
+  }
+  tally_.rows += count;
+  queued.done += count;
+  return queued.done == batch.rows.size();
+}
+
+// Leaves in the batch only the rows that are ready.
+void Pipeline::TakeOrPark(Queued& queued) {
+  Batch& batch = *queued.batch;
+  for (std::size_t i = queued.done; i < batch.rows.size(); ++i) {
+    const Row row = batch.rows[i];
+    if (IsReady(batch, row)) {
+      TakeRow(batch, row);
+      batch.rows[queued.done++] = row;
+    } else {
+      parked_.Park(batch, row);
+    }
+  }
+  batch.rows.resize(queued.done);
+}
+
+bool Pipeline::CanLeave(ParkedRow& row, ChannelId from) {
+  const auto is_free = [&](const ParkedCell& cell) {
+    return parked_.Front(cell.channel) == &row && channels_[cell.channel].ready() > 0;
+  };
+  if (std::ranges::all_of(row.cells(), is_free)) return true;
+  if (channels_[from].ready() < kMostBlocked) return false;
+  // What blocks it may be a row further back, of other channels again.
+  for (ParkedRow* blocked = &row; blocked != nullptr;) {
+    ParkedRow* older = nullptr;
+    for (const ParkedCell& cell : blocked->cells()) {
+      if (channels_[cell.channel].ready() == 0) Flush(cell.channel);
+      if (parked_.Front(cell.channel) != blocked) older = parked_.Front(cell.channel);
+    }
+    blocked = older;
+  }
+  return false;
+}
+
+void Pipeline::Unpark(std::vector<BatchPtr>& out) {
+  Batch* batch = nullptr;
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows as rows leave.
+  for (std::size_t next = 0; next < woken_.size(); ++next) {
+    const ChannelId id = woken_[next];
+    for (ParkedRow* row = parked_.Front(id); row != nullptr && CanLeave(*row, id);
+         row = parked_.Front(id)) {
+      if (batch == nullptr || batch->layout != row->layout ||
+          batch->text.size() + batch->values.size() > kUnparkedBatchBytes) {
+        batch = out.emplace_back(NewBatch(row->layout)).get();
+      }
+      ParkedRows::CopyTo(*batch, *row);
+      parked_.Remove(row);
+      const Row& copy = batch->rows[batch->rows.size() - 1];
+      for (std::size_t i = 0; i < copy.cell_count; ++i) batch->verdict_of.push_back(0);
+      TakeRow(*batch, copy);
+      for (std::size_t i = 0; i < copy.cell_count; ++i) Wake(batch->channels[copy.first_cell + i]);
+    }
+    is_woken_[id] = false;
+  }
+  woken_.clear();
+}
+
+void Pipeline::Collect(std::vector<BatchPtr>& out, bool hurry) {
+  Unpark(out);
+  const std::size_t bound = kBacklogBytes + kBacklogBytesPerChannel * channels_.size();
+  while (!queue_.empty()) {
+    Queued& front = queue_.front();
+    if (!TakeInOrder(front)) {
+      if (!hurry && queued_bytes_ <= bound) return;
+      TakeOrPark(front);
+    }
+    queued_bytes_ -= front.batch->held_bytes() - front.batch->verdicts.held_bytes();
+    if (!front.batch->rows.empty()) out.push_back(std::move(front.batch));
+    queue_.pop_front();
+  }
+}
+
+void Pipeline::Flush(ChannelId id) {
+  if (channels_.Find(id) == nullptr || channels_[id].held() == 0) return;
+  channels_[id].Flush();
+  Wake(id);
+}
+
+void Pipeline::FlushAll() {
+  for (const ChannelId id : channels_.Ids()) Flush(id);
+}
+
+void Pipeline::Reconfigure(PlanSource plans) {
+  channels_.Reconfigure(std::move(plans));
+  for (const ChannelId id : channels_.Ids()) Wake(id);
+}
+
+void Pipeline::RestoreRows(const Batch& batch) {
+  for (const Row& row : batch.rows) parked_.Park(batch, row);
+  for (const ChannelId id : batch.channels) Wake(id);
+  pushed_ += batch.channels.size();
+}
+
+}  // namespace editq

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+#include "filter/formats/batch.h"
+#include "filter/pipeline/channel_set.h"
+#include "filter/pipeline/parked_rows.h"
+
+namespace editq {
+
+struct Tally {
+  std::uint64_t samples() const;
+
+  std::uint64_t rows = 0;
+  std::array<std::uint64_t, kFlags.size()> by_flag{};
+  std::array<std::uint64_t, kCheckNames.size()> by_reason{};
+  std::uint64_t replaced = 0;
+};
+
+// Runs batches through their channels' filters and hands them back with verdicts.
+//
+// A batch comes back whole, in its turn, once all its verdicts are in. Where that would keep a
+// live feed waiting, or too much in memory behind a silent channel, the rows that are ready go
+// ahead and the rest are parked. Each channel's order holds either way.
+class Pipeline {
+ public:
+  explicit Pipeline(PlanSource plans) : channels_(std::move(plans)) {}
+
+  // Returns the batch's channels, perhaps with repeats. The list lasts until the next Collect.
+  std::span<const ChannelId> Push(BatchPtr batch);
+
+  // Appends the finished batches to `out`. With `hurry`, no finished row stays behind.
+  void Collect(std::vector<BatchPtr>& out, bool hurry);
+
+  // Has a channel judge what it holds.
+  void Flush(ChannelId id);
+  void FlushAll();
+  void Reconfigure(PlanSource plans);
+
+  // The layout of the oldest batch that is waiting whole; null if none is.
+  const Layout* Waiting() const {
+    return queue_.empty() ? nullptr : queue_.front().batch->layout.get();
+  }
+  // Samples pushed and not yet collected.
+  std::uint64_t pending() const { return pushed_ - tally_.samples(); }
+  const Tally& tally() const { return tally_; }
+  ChannelSet& channels() { return channels_; }
+  const ChannelSet& channels() const { return channels_; }
+
+  // For the checkpoint. After a hurried Collect, every pending sample is in a parked row.
+  const ParkedRows& parked() const { return parked_; }
+  void RestoreRows(const Batch& batch);
+
+ private:
+  struct Queued {
+    BatchPtr batch;
+    std::size_t width = 0;  // Above 0 if all rows have the same channels, and that many.
+    std::size_t done = 0;   // Rows that have their verdicts.
+  };
+
+  void Wake(ChannelId id);
+  bool IsReady(const Batch& batch, const Row& row);
+  void TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride);
+  void TakeRow(Batch& batch, const Row& row);
+  bool TakeInOrder(Queued& queued);
+  void TakeOrPark(Queued& queued);
+  void Unpark(std::vector<BatchPtr>& out);
+  bool CanLeave(ParkedRow& row, ChannelId from);
+
+  ChannelSet channels_;
+  std::deque<Queued> queue_;
+  std::size_t queued_bytes_ = 0;
+  ParkedRows parked_;
+  std::vector<ChannelId> woken_;  // Channels whose first parked row may be able to leave.
+  std::vector<bool> is_woken_;
+  std::uint64_t pushed_ = 0;
+  Tally tally_;
+};
+
+}  // namespace editq

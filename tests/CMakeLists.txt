@@ -1,0 +1,19 @@
+find_package(GTest REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cc filter/*.cc)
+add_executable(editq_tests ${sources})
+target_link_libraries(editq_tests PRIVATE editq_filter GTest::gmock GTest::gtest_main)
+target_compile_definitions(editq_tests PRIVATE EDITQ_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The code under test is optimised. The tests themselves need only compile quickly.
+target_compile_options(editq_tests PRIVATE -O0)
+add_test(NAME unit COMMAND editq_tests --gtest_brief=1)
+
+# Debian's interpreter, which is the one that sees Debian's pytest.
+find_program(EDITQ_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE "test_" "e2e_" name ${name})
+  add_test(NAME ${name} COMMAND ${EDITQ_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT EDITQ=$<TARGET_FILE:editq> TIMEOUT 600)
+endforeach()

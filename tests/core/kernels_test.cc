@@ -1,0 +1,71 @@
+#include "core/kernels/kernels.h"
+
+#include <gtest/gtest.h>
+
+#include <bit>
+#include <cmath>
+
+#include "tests/noise.h"
+
+namespace editq {
+namespace {
+
+// Every figure that a kernel set gives for one window.
+std::vector<double> AllResults(const Kernels& kernels, const std::vector<double>& x,
+                               const std::vector<double>& y) {
+  const std::size_t n = x.size();
+  const Moments m = kernels.moments(x.data(), y.data(), n);
+  const std::array<double, 3> weights{0.1, -0.02, 0.003};
+  const ResidualSummary residuals =
+      kernels.residuals(x.data(), y.data(), n, m.mean_x, m.mean_y, weights.data());
+  std::vector<double> results{m.mean_x,
+                              m.mean_y,
+                              m.u,
+                              m.uu,
+                              m.uuu,
+                              m.uuuu,
+                              m.v,
+                              m.uv,
+                              m.uuv,
+                              residuals.sum_of_squares,
+                              residuals.largest,
+                              kernels.bend_energy(x.data(), y.data(), n, 1.5)};
+  if (n < 7) return results;
+  std::vector<double> heights(n);
+  std::vector<double> scratch(3 * n);
+  const ScreenSummary screen =
+      kernels.screen(x.data(), y.data(), n, 2, n - 4, heights.data(), scratch.data());
+  results.insert(results.end(), {screen.level, screen.smallest_step, screen.tallest});
+  results.insert(results.end(), heights.begin(), heights.end());
+  return results;
+}
+
+TEST(Kernels, EveryVectorWidthGivesTheScalarResultsExactly) {
+  ASSERT_FALSE(VectorKernels().empty());
+  for (std::size_t n = 1; n < 90; ++n) {
+    std::vector<double> x = Noise(n, n);
+    for (std::size_t i = 1; i < n; ++i) x[i] = x[i - 1] + 0.1 + std::abs(x[i]);
+    std::vector<double> y = Noise(n, 1000 + n);
+    if (n % 3 == 0) y[n / 2] = 1e30;
+    for (const Kernels& kernels : VectorKernels()) {
+      EXPECT_EQ(AllResults(kernels, x, y), AllResults(ScalarKernels(), x, y))
+          << kernels.name << " " << n;
+    }
+  }
+}
+
+TEST(Kernels, ScreenMeasuresARunOnASlope) {
+  const std::vector<double> x = Counting(20);
+  std::vector<double> y = Counting(20, 0, 3);
+  y[8] += 7;
+  y[9] += 7;
+  std::vector<double> heights(20);
+  std::vector<double> scratch(60);
+  const ScreenSummary screen =
+      ScalarKernels().screen(x.data(), y.data(), 20, 2, 16, heights.data(), scratch.data());
+  EXPECT_EQ(heights[8], 7);
+  EXPECT_EQ(screen.tallest, 7);
+}
+
+}  // namespace
+}  // namespace editq
