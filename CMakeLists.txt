@@ -32,6 +32,7 @@ function(editq_warnings target)
 endfunction()
 
 add_subdirectory(core)
+add_subdirectory(proto)
 add_subdirectory(filter)
 if(EDITQ_TESTS)
   enable_testing()

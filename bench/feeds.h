@@ -17,6 +17,7 @@ inline std::string SimulatedFeed(const SimulationOptions& options, Format format
     simulator.Advance();
     simulator.WriteRow(format, text);
   }
+  simulator.Finish(text);
   return std::string(text.view());
 }
 

@@ -33,8 +33,9 @@ void Filter(benchmark::State& state, Format format) {
   Measure(state, format, [&](std::string_view feed) {
     ChannelDirectory directory;
     Engine engine(config, directory);
-    Writer writer(config.output, directory,
-                  [](Bytes& bytes) { benchmark::DoNotOptimize(bytes.data()); });
+    Writer writer(config.output, directory, [](const Writer::Head& /*head*/, Bytes& bytes) {
+      benchmark::DoNotOptimize(bytes.data());
+    });
     std::vector<BatchPtr> judged;
     const auto write = [&] {
       for (const BatchPtr& batch : judged) writer.Write(*batch);

@@ -1,6 +1,8 @@
+find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
+find_package(simdjson REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -11,8 +13,8 @@ list(FILTER sources EXCLUDE REGEX "/filter/cli/[^/]*$")
 add_library(editq_filter STATIC ${sources})
 editq_warnings(editq_filter)
 target_link_libraries(editq_filter
-  PUBLIC editq::core fmt::fmt Threads::Threads
-  PRIVATE FastFloat::fast_float tomlplusplus::tomlplusplus ZLIB::ZLIB ${CCTZ_LIBRARY})
+  PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
+  PRIVATE Boost::headers simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus ZLIB::ZLIB ${CCTZ_LIBRARY})
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cc)
 add_executable(editq ${commands})

@@ -15,5 +15,6 @@ foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   string(REPLACE "test_" "e2e_" name ${name})
   add_test(NAME ${name} COMMAND ${EDITQ_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT EDITQ=$<TARGET_FILE:editq> TIMEOUT 600)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600
+    ENVIRONMENT "EDITQ=$<TARGET_FILE:editq>;EDITQ_SANITIZE=${EDITQ_SANITIZE}")
 endforeach()

@@ -6,7 +6,8 @@
 #include <cmath>
 
 #include "filter/errors.h"
-#include "filter/formats/table/table_sample.h"
+#include "filter/formats/column_names.h"
+#include "filter/formats/text.h"
 
 namespace editq {
 namespace {

@@ -35,7 +35,8 @@ Options operator+(Options a, const Options& b) {
 }
 
 std::vector<Command> AllCommands() {
-  return {FilterCommand(), FitCommand(), CheckCommand(), SimulateCommand()};
+  return {FilterCommand(), ServeCommand(), SendCommand(),
+          FitCommand(),    CheckCommand(), SimulateCommand()};
 }
 
 void Print(std::string_view text) { File("-", File::Mode::kAppend).Write(text); }

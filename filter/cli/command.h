@@ -60,6 +60,8 @@ Options StreamFlags();
 Options AnalysisFlags();
 
 Command FilterCommand();
+Command ServeCommand();
+Command SendCommand();
 Command FitCommand();
 Command CheckCommand();
 Command SimulateCommand();

@@ -22,6 +22,8 @@ void StopOnSignals() {
   action.sa_flags = static_cast<int>(SA_RESETHAND);
   sigaction(SIGTERM, &action, nullptr);
   sigaction(SIGINT, &action, nullptr);
+  // Under nohup, a hang-up stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
 }
 
 int RunFilter(const Arguments& arguments) {
@@ -35,6 +37,11 @@ int RunFilter(const Arguments& arguments) {
   Say(SummaryLine(pipeline.tally(), pipeline.channels().size(), log.rejects(), log.flaws()));
   if (pipeline.channels().size() == 0 && !stop_requested)
     throw InputError("nothing readable in the input");
+  if (pipeline.pending() > 0)
+    Say(fmt::format("{} in the checkpoint", Counted(pipeline.pending(), "held sample")));
+  if (run.engine().repeated_batches() > 0) {
+    Say(fmt::format("repeated batches left out: {}", run.engine().repeated_batches()));
+  }
   for (const ChannelRules::Rule& rule : run.engine().rules().rules()) {
     if (!rule.used) Say(fmt::format("{}: no channel matched {}", rule.place, Quoted(rule.glob)));
   }

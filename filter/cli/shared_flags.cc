@@ -58,6 +58,8 @@ Options StreamFlags() {
              {"--each-check", "", "Add each check's own flag", "output.each_check"},
              {"--max-delay", "DURATION", "On a live feed, hold no sample longer: 500ms",
               "run.max_delay"},
+             {"--state", "DIR", "Keep windows and held samples across restarts; output is appended",
+              "run.state"},
              {"--threads", "N", "Threads to use; the output is the same (1)", "run.threads"},
          };
 }

@@ -76,6 +76,7 @@ int RunSimulate(const Arguments& arguments) {
   Simulator simulator(options);
   Bytes out;
   const auto flush = [&] {
+    simulator.Finish(out);
     output.Write(out.view());
     out.clear();
   };

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "filter/config/toml_file.h"
+#include "filter/errors.h"
+#include "filter/formats/number.h"
 #include "filter/formats/time/calendar.h"
 #include "filter/formats/time/zone.h"
 #include "filter/io/clock.h"
@@ -64,20 +67,62 @@ const Keys<Config> kOutputKeys{
     {"rejects", [](Config& c, V v) { c.rejects_path = v.Text(); }},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},
     {"fitted", [](Config& c, V v) { c.output.fitted = v.Boolean(); }},
+    {"sync", [](Config& c, V v) { c.serve.sync = v.Boolean(); }},
     {"each_check", [](Config& c, V v) { c.output.each_check = v.Boolean(); }},
 };
 
 const Keys<Config> kRunKeys{
     {"strict", [](Config& c, V v) { c.strict = v.Boolean(); }},
     {"max_delay", [](Config& c, V v) { c.max_delay_seconds = v.Seconds(); }},
+    {"state", [](Config& c, V v) { c.state_path = v.Text(); }},
+    {"checkpoint_interval", [](Config& c, V v) { c.checkpoint_seconds = v.Seconds(); }},
     {"threads", [](Config& c, V v) { c.threads = v.Count(1, 256); }},
 };
 
 const Keys<Config> kLimitKeys{
+    {"message_bytes",
+     [](Config& c, V v) { c.input.max_message_bytes = v.Count(64, kLargestBuffer); }},
+    {"nesting", [](Config& c, V v) { c.input.max_nesting = v.Count(1, 1000); }},
+    {"connections", [](Config& c, V v) { c.serve.max_connections = v.Count(1); }},
+    {"subscriber_bytes", [](Config& c, V v) { c.serve.subscriber_bytes = v.Count(1024); }},
+    {"metric_channels", [](Config& c, V v) { c.serve.metric_channels = v.Count(); }},
+    {"idle", [](Config& c, V v) { c.serve.idle_seconds = v.Seconds(); }},
     {"line_bytes", [](Config& c, V v) { c.input.max_line_bytes = v.Count(64, kLargestBuffer); }},
     {"channels",
      [](Config& c, V v) { c.max_channels = v.Count(1, ChannelDirectory::kMostChannels); }},
 };
+
+template <bool kDials>
+void AddAddresses(Config& config, V addresses) {
+  for (V address : addresses.Items())
+    config.serve.sources.push_back({kDials, ReadAddress(address), {}, {}});
+}
+
+const Keys<Config> kServeKeys{
+    {"listen", AddAddresses<false>},
+    {"connect", AddAddresses<true>},
+    {"stdin", [](Config& c, V v) { c.serve.read_stdin = v.Boolean(); }},
+    {"publish", [](Config& c, V v) { c.serve.publish = ReadAddress(v); }},
+    {"http", [](Config& c, V v) { c.serve.http = ReadAddress(v); }},
+};
+
+void AddSources(Config& config, V tables) {
+  for (V table : tables.Items()) {
+    Source source;
+    std::size_t addresses = 0;
+    for (V member : table.Members()) {
+      if (member.key != "listen" && member.key != "connect") {
+        source.own_settings.push_back(member);
+        continue;
+      }
+      ++addresses;
+      source.dials = member.key == "connect";
+      source.address = ReadAddress(member);
+    }
+    if (addresses != 1) throw UsageError(table.place + ": a source needs either listen or connect");
+    config.serve.sources.push_back(std::move(source));
+  }
+}
 
 void AddChannels(Config& config, V tables) {
   for (V table : tables.Members()) {
@@ -94,6 +139,8 @@ const Keys<Config> kTables{
     {"input", [](Config& c, V v) { InputKeys().SetAll(c.input, v); }},
     {"output", [](Config& c, V v) { kOutputKeys.SetAll(c, v); }},
     {"run", [](Config& c, V v) { kRunKeys.SetAll(c, v); }},
+    {"serve", [](Config& c, V v) { kServeKeys.SetAll(c, v); }},
+    {"source", AddSources},
     {"limits", [](Config& c, V v) { kLimitKeys.SetAll(c, v); }},
 };
 
@@ -114,11 +161,35 @@ void Apply(const Override& setting, Config& config) {
 
 }  // namespace
 
+std::string Address::Text() const {
+  return (host.find(':') == std::string::npos ? host : "[" + host + "]") + ":" +
+         std::to_string(port);
+}
+
+Address ReadAddress(const Value& value) {
+  const std::string text =
+      value.kind == Value::Kind::kNumber ? NumberText(value.number) : value.Text();
+  const std::size_t port_start = text.rfind(':') + 1;
+  const double port = ReadNumber(text.substr(port_start)).value_or(-1);
+  if (!(port >= 0 && port <= UINT16_MAX) || port != std::trunc(port))
+    value.Refuse("HOST:PORT, or a port on loopback");
+  Address address;
+  address.port = static_cast<std::uint16_t>(port);
+  if (port_start > 1) address.host = text.substr(0, port_start - 1);
+  std::erase_if(address.host, [](char c) { return c == '[' || c == ']'; });
+  return address;
+}
+
 Config ConfigSource::Build(const Value& document) const {
   Config config;
   config.input.wall_clock = WallTime;
   kTables.SetAll(config, document);
   for (const Override& setting : overrides) Apply(setting, config);
+  for (Source& source : config.serve.sources) {
+    source.input = config.input;
+    source.input.shared = true;
+    for (V setting : source.own_settings) InputKeys().Set(source.input, setting);
+  }
   config.channels.SetOutput(config.output);
   config.channels.Validate();
   return config;

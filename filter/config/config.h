@@ -11,6 +11,37 @@
 
 namespace editq {
 
+struct Address {
+  bool operator==(const Address&) const = default;
+  std::string Text() const;
+
+  std::string host = "127.0.0.1";
+  std::uint16_t port = 0;
+};
+
+// HOST:PORT, [IPV6]:PORT, or a port on loopback.
+Address ReadAddress(const Value& value);
+
+// Where the daemon gets input, and how it reads what comes from there.
+struct Source {
+  bool dials = false;  // It connects, rather than listens.
+  Address address;
+  InputOptions input;
+  std::vector<Value> own_settings;  // Those of its [[source]] table, over those of [input].
+};
+
+struct ServeOptions {
+  std::vector<Source> sources;
+  bool read_stdin = false;
+  std::optional<Address> publish;
+  std::optional<Address> http;
+  bool sync = false;
+  std::size_t max_connections = 4096;
+  std::size_t subscriber_bytes = std::size_t{16} << 20U;
+  std::size_t metric_channels = 1000;
+  double idle_seconds = 7 * 86400;
+};
+
 // Everything that `filter` and `serve` can be told. docs/configuration.md has each key.
 struct Config {
   InputOptions input;
@@ -21,7 +52,10 @@ struct Config {
   bool strict = false;
   std::optional<double> max_delay_seconds;
   std::size_t threads = 1;
-  std::size_t max_channels = 1'000'000;
+  std::string state_path;
+  double checkpoint_seconds = 60;
+  std::size_t max_channels = 250'000;
+  ServeOptions serve;
 };
 
 // A setting from the command line, for a table of the configuration.

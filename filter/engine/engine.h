@@ -5,6 +5,7 @@
 
 #include "filter/config/config.h"
 #include "filter/pipeline/pipeline.h"
+#include "filter/pipeline/receipts.h"
 #include "filter/pipeline/release_clock.h"
 
 namespace editq {
@@ -26,6 +27,20 @@ class Engine {
   // Judges and collects all that is held.
   void Finish(std::vector<BatchPtr>& out);
 
+  // What can be acknowledged once all that has been collected is written.
+  std::vector<Ack> TakeAcks();
+
+  // Starts the clock for channels that came from a checkpoint.
+  void Resume(Nanoseconds now);
+  // Takes the new checks and delay, and keeps every window.
+  void Reconfigure(const Config& config);
+  // Judges and collects what the channels hold, and then forgets them.
+  void Forget(const std::vector<ChannelId>& ids, std::vector<BatchPtr>& out);
+
+  const ReleaseClock& clock() const { return clock_; }
+  Receipts& receipts() { return receipts_; }
+  const Receipts& receipts() const { return receipts_; }
+  std::uint64_t repeated_batches() const { return repeated_batches_; }
   Pipeline& pipeline() { return pipeline_; }
   const Pipeline& pipeline() const { return pipeline_; }
   const ChannelRules& rules() const { return rules_; }
@@ -37,6 +52,8 @@ class Engine {
   ChannelRules rules_;
   Pipeline pipeline_;
   ReleaseClock clock_;
+  Receipts receipts_;
+  std::uint64_t repeated_batches_ = 0;
 };
 
 }  // namespace editq

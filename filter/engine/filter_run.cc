@@ -18,10 +18,20 @@ FilterRun::FilterRun(const Config& config, std::vector<std::string> paths)
       feed_(std::move(paths), config.input, directory_, log_,
             {config.output_path, config.rejects_path}),
       engine_(config, directory_),
-      output_(config.output_path, File::Mode::kReplace),
-      writer_(config.output, directory_, [this](Bytes& bytes) { output_.Write(bytes.view()); }) {
-  log_.Open(config.rejects_path, File::Mode::kReplace);
+      state_(OpenState()),
+      output_(config.output_path, state_ ? File::Mode::kAppend : File::Mode::kReplace),
+      writer_(config.output, directory_, [this](const Writer::Head& head, Bytes& bytes) {
+        output_.Write(head, bytes.view());
+      }) {
+  log_.Open(config.rejects_path, state_ ? File::Mode::kAppend : File::Mode::kReplace);
   feed_.SetMaxDelay(config.max_delay_seconds);
+}
+
+std::optional<StateFolder> FilterRun::OpenState() {
+  if (config_.state_path.empty()) return std::nullopt;
+  StateFolder state(config_.state_path);
+  state.Load(engine_, directory_);
+  return state;
 }
 
 void FilterRun::RecordFailure() {
@@ -29,7 +39,7 @@ void FilterRun::RecordFailure() {
   if (!failure_) failure_ = std::current_exception();
 }
 
-FileFeed::Step FilterRun::Read(const std::atomic<bool>& stop) {
+FileFeed::Step FilterRun::Read(bool stop) {
   try {
     if (stop) feed_.Stop();
     if (!output_failed_) return feed_.Next();
@@ -39,45 +49,63 @@ FileFeed::Step FilterRun::Read(const std::atomic<bool>& stop) {
   return {nullptr, {}, true, true};
 }
 
-void FilterRun::Judge(FileFeed::Step& step, std::vector<BatchPtr>& judged) {
-  if (step.batch) engine_.Push(std::move(step.batch), step.now);
-  if (step.end) {
-    engine_.Finish(judged);
-    return;
-  }
-  if (step.now) engine_.Tick(*step.now);
-  engine_.Collect(judged, false);
+bool FilterRun::ShouldHurry(const Load& load) {
+  const FileFeed::Step& step = load.step;
   const Layout* waiting = engine_.pipeline().Waiting();
   if (waiting == nullptr || !step.now) {
     waiting_since_.reset();
-    return;
+    return false;
   }
-  if (!waiting_since_ || (!judged.empty() && !step.idle)) waiting_since_ = step.now;
+  if (!waiting_since_ || (!load.judged.empty() && !step.idle)) waiting_since_ = step.now;
   // The rows of a wide table can't overtake one another anyway.
   const bool wide = waiting->format == Format::kTable && !waiting->keyed;
   const bool pressed = config_.max_delay_seconds.value_or(1) * kSecond < 5 * kOrderWait;
-  if ((step.idle && (wide || pressed)) || *step.now - *waiting_since_ >= kOrderWait) {
-    engine_.Collect(judged, true);
-    waiting_since_.reset();
-  }
+  return (step.idle && (wide || pressed)) || *step.now - *waiting_since_ >= kOrderWait;
 }
 
-void FilterRun::Write(const FileFeed::Step& step, std::vector<BatchPtr>& judged) {
-  for (const BatchPtr& batch : judged) writer_.Write(*batch);
-  judged.clear();
-  if (step.end) writer_.Finish();
-  if (step.now) writer_.Flush();
+void FilterRun::Judge(Load& load) {
+  FileFeed::Step& step = load.step;
+  if (step.batch) engine_.Push(std::move(step.batch), step.now);
+  if (step.now) engine_.Tick(*step.now);
+  if (step.end && !(state_ && load.interrupted)) engine_.Finish(load.judged);
+  engine_.Collect(load.judged, false);
+  const bool save =
+      state_ && step.now && !step.end && !drafted_ &&
+      static_cast<double>(*step.now - last_checkpoint_) >= config_.checkpoint_seconds * kSecond;
+  if (step.end || save || ShouldHurry(load)) {
+    engine_.Collect(load.judged, true);
+    waiting_since_.reset();
+  }
+  engine_.TakeAcks();  // A file or a pipe has no way back to its sender.
+  if (!save) return;
+  drafted_ = true;
+  last_checkpoint_ = *step.now;
+  load.checkpoint = state_->Draft(engine_, directory_);
+}
+
+void FilterRun::Write(Load& load) {
+  for (const BatchPtr& batch : load.judged) writer_.Write(*batch);
+  load.judged.clear();
+  if (load.step.now) writer_.Flush();
+  if (load.step.end) writer_.Finish();
+  // The last step is past the judging stage, so nothing else is using the engine.
+  if (load.step.end && state_) load.checkpoint = state_->Draft(engine_, directory_);
+  if (!load.checkpoint) return;
+  output_.Sync();
+  state_->Commit(*load.checkpoint);
+  load.checkpoint.reset();
+  drafted_ = false;
 }
 
 void FilterRun::Work(const std::atomic<bool>& stop) {
-  std::vector<BatchPtr> judged;
-  for (FileFeed::Step step; !step.end;) {
+  for (Load load; !load.step.end;) {
     const std::uint64_t ticket = next_ticket_++;
     {
       const Turnstile::Turn turn(reading_, ticket);
       if (input_ended_) return;
-      step = Read(stop);
-      input_ended_ = step.end;
+      load.interrupted = stop;
+      load.step = Read(load.interrupted);
+      input_ended_ = load.step.end;
     }
     const auto run_stage = [&](Turnstile& turnstile, const auto& stage) {
       const Turnstile::Turn turn(turnstile, ticket);
@@ -88,8 +116,8 @@ void FilterRun::Work(const std::atomic<bool>& stop) {
         output_failed_ = true;
       }
     };
-    run_stage(judging_, [&] { Judge(step, judged); });
-    run_stage(writing_, [&] { Write(step, judged); });
+    run_stage(judging_, [&] { Judge(load); });
+    run_stage(writing_, [&] { Write(load); });
   }
 }
 

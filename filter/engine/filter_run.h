@@ -10,7 +10,9 @@
 #include "filter/config/config.h"
 #include "filter/engine/engine.h"
 #include "filter/engine/file_feed.h"
+#include "filter/engine/output_file.h"
 #include "filter/engine/reject_log.h"
+#include "filter/engine/state_folder.h"
 #include "filter/engine/turnstile.h"
 #include "filter/formats/writer.h"
 
@@ -24,7 +26,8 @@ class FilterRun {
  public:
   FilterRun(const Config& config, std::vector<std::string> paths);
 
-  // Returns when the input ends or `stop` is set. If the input fails, what was read before is
+  // Returns when the input ends or `stop` is set. With a state folder, `stop` leaves held
+  // samples in the checkpoint. If the input fails, what was read before is
   // still judged and written.
   void Run(const std::atomic<bool>& stop);
 
@@ -32,10 +35,20 @@ class FilterRun {
   const RejectLog& log() const { return log_; }
 
  private:
+  // What one thread carries from stage to stage.
+  struct Load {
+    FileFeed::Step step;
+    bool interrupted = false;
+    std::vector<BatchPtr> judged;
+    std::optional<File> checkpoint;
+  };
+
+  std::optional<StateFolder> OpenState();
   void Work(const std::atomic<bool>& stop);
-  FileFeed::Step Read(const std::atomic<bool>& stop);
-  void Judge(FileFeed::Step& step, std::vector<BatchPtr>& judged);
-  void Write(const FileFeed::Step& step, std::vector<BatchPtr>& judged);
+  FileFeed::Step Read(bool stop);
+  void Judge(Load& load);
+  bool ShouldHurry(const Load& load);
+  void Write(Load& load);
   void RecordFailure();
 
   const Config& config_;
@@ -43,7 +56,8 @@ class FilterRun {
   RejectLog log_;
   FileFeed feed_;
   Engine engine_;
-  File output_;
+  std::optional<StateFolder> state_;
+  OutputFile output_;
   Writer writer_;
 
   std::atomic<std::uint64_t> next_ticket_ = 0;
@@ -52,6 +66,8 @@ class FilterRun {
   Turnstile writing_;
   bool input_ended_ = false;
   std::optional<Nanoseconds> waiting_since_;
+  Nanoseconds last_checkpoint_ = 0;
+  std::atomic<bool> drafted_ = false;  // A checkpoint is on its way to the writing stage.
   std::atomic<bool> output_failed_ = false;
   std::mutex failure_mutex_;
   std::exception_ptr failure_;

@@ -43,6 +43,7 @@ void Batch::DropOpenCells() {
 }
 
 void Batch::Clear() {
+  receipt.reset();
   text.clear();
   rows.clear();
   DropOpenCells();

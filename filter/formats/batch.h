@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "filter/formats/bytes.h"
@@ -38,6 +40,20 @@ struct CellText {
   std::uint16_t key_size;
 };
 
+// What a proto sender says about a batch.
+struct Receipt {
+  std::string sender;
+  std::uint64_t sequence = 0;
+  bool flush = false;
+  std::string refusal;  // Why the batch can't be used, if so. It then has no rows.
+};
+
+// A sender with no name of its own gets one that starts with this, which no UTF-8 text does.
+inline constexpr char kAnonymous = '\xFF';
+inline bool IsAnonymous(std::string_view sender) {
+  return sender.empty() || sender[0] == kAnonymous;
+}
+
 // Rows of one input, with their samples in columns. Decoders fill it, the pipeline adds the
 // verdicts, and encoders write it.
 struct Batch {
@@ -66,6 +82,7 @@ struct Batch {
   std::size_t held_bytes() const;
 
   std::shared_ptr<const Layout> layout;
+  std::optional<Receipt> receipt;
   Bytes text;
   Column<Row> rows;
   Column<ChannelId> channels;

@@ -8,8 +8,36 @@
 #include "filter/formats/batch.h"
 #include "filter/formats/channel_directory.h"
 #include "filter/formats/input_options.h"
+#include "filter/formats/text.h"
 
 namespace editq {
+
+inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+// Steps over the line end at `at`.
+inline const char* PastLineEnd(const char* at, const char* end) {
+  return at + (at[0] == '\r' && at + 1 < end && at[1] == '\n' ? 2 : 1);
+}
+
+// Takes the first line from `lines`, and returns it without its end.
+inline std::string_view TakeLine(std::string_view& lines) {
+  // Bounded, so that text with no LF at all isn't searched to its end for each line.
+  constexpr std::size_t kStride = 512;
+  std::size_t size = 0;
+  for (bool found = false; !found && size < lines.size();) {
+    const std::string_view stride = lines.substr(size, kStride);
+    const std::string_view to_lf = stride.substr(0, stride.find('\n'));
+    const std::size_t length = std::min(to_lf.find('\r'), to_lf.size());
+    found = length < stride.size();
+    size += length;
+  }
+  const std::string_view line = lines.substr(0, size);
+  lines = {size == lines.size() ? lines.end() : PastLineEnd(line.end(), lines.end()), lines.end()};
+  return line;
+}
+
+// The one layout of a format that isn't delimited text.
+std::shared_ptr<const Layout> LayoutOf(Format format);
 
 // Hears about input that isn't as it should be. Lines count from 1.
 class InputListener {
@@ -33,11 +61,20 @@ struct DecodeContext {
   // The time of a row that has none, if the options give one.
   std::optional<Nanoseconds> StampRow() {
     if (options.stamp == Stamping::kNever && !options.for_analysis) return std::nullopt;
-    // Lines that arrive together must still be in order.
-    last_stamp = options.stamp == Stamping::kArrival
-                     ? std::max(last_stamp + kSecond / 1000, options.wall_clock())
-                     : last_stamp + kSecond;
-    return last_stamp;
+    return options.stamp == Stamping::kArrival ? StampArrival() : last_stamp += kSecond;
+  }
+  // Lines that arrive together are a microsecond apart, so that they are still in order.
+  Nanoseconds StampArrival() {
+    return last_stamp = std::max(last_stamp + 1000, options.wall_clock ? options.wall_clock() : 0);
+  }
+
+  // Calls read(text) for each line from `offset` on that isn't blank, keeping count.
+  template <typename LineReader>
+  void ForEachLine(const Batch& batch, std::size_t offset, const LineReader& read) {
+    for (std::string_view rest = batch.text.view().substr(offset); !rest.empty(); ++line) {
+      const std::string_view text = TakeLine(rest);
+      if (!Trim(text).empty()) read(text);
+    }
   }
 
   const InputOptions& options;
@@ -58,10 +95,5 @@ class LineDecoder {
   virtual std::size_t Decode(Batch& batch, std::size_t offset) = 0;
   virtual std::shared_ptr<const Layout> layout() const = 0;
 };
-
-// Steps over the line end at `at`.
-inline const char* PastLineEnd(const char* at, const char* end) {
-  return at + (at[0] == '\r' && at + 1 < end && at[1] == '\n' ? 2 : 1);
-}
 
 }  // namespace editq

@@ -15,6 +15,8 @@ char* WriteRounded(char* out, double value, int digits) {
   return std::to_chars(out, out + kLongestNumber, value, std::chars_format::general, digits).ptr;
 }
 
+}  // namespace
+
 char* WriteReasons(char* out, Checks reasons) {
   const char* const start = out;
   for (std::size_t i = 0; (reasons >> i) != 0; ++i) {
@@ -24,8 +26,6 @@ char* WriteReasons(char* out, Checks reasons) {
   }
   return out;
 }
-
-}  // namespace
 
 std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty) {
   std::vector<VerdictField> fields{

@@ -26,10 +26,8 @@ class Encoder {
   virtual ~Encoder() = default;
 
   // The header that must precede `batch`, if the last one doesn't fit it.
-  virtual void EncodeHead(const Batch& /*batch*/, Bytes& /*out*/) {}
+  virtual std::string NewHead(const Batch& /*batch*/) { return {}; }
   virtual void Encode(const Batch& batch, Bytes& out) = 0;
-  // The output starts afresh, and will need its header again.
-  virtual void Restart() {}
 };
 
 // One of the things that the text formats write about a sample.
@@ -60,6 +58,8 @@ inline constexpr std::size_t kLongestField = 72;
 // if `verbatim`.
 char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::size_t cell,
                  bool verbatim);
+
+char* WriteReasons(char* out, Checks reasons);
 
 // Whether a batch's numbers are written as any format would write them.
 inline bool HasPlainNumbers(const Layout& layout) {

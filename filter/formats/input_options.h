@@ -32,7 +32,7 @@ struct InputOptions {
   std::string prefix;                       // Put before every channel's name, with a dot.
 
   std::size_t max_line_bytes = std::size_t{1} << 20U;
-  std::size_t max_message_bytes = std::size_t{16} << 20U;
+  std::size_t max_message_bytes = std::size_t{4} << 20U;
   std::size_t max_nesting = 32;
 
   // Several inputs share the channels, so a station's name always goes into theirs.

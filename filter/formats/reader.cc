@@ -5,6 +5,9 @@
 #include <algorithm>
 
 #include "filter/errors.h"
+#include "filter/formats/influx/influx_decoder.h"
+#include "filter/formats/json/json_decoder.h"
+#include "filter/formats/sniff.h"
 #include "filter/formats/table/table_decoder.h"
 
 namespace editq {
@@ -86,14 +89,22 @@ bool Reader::DetectDelimited(Patience patience) {
 }
 
 bool Reader::Detect() {
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
   if (lines_.lines().starts_with(kByteOrderMark)) lines_.DropLines(kByteOrderMark.size());
   const Patience patience = drained_ ? Patience::kEnded : patience_;
   const std::size_t size = lines_.lines().size();
   // Each attempt reads from the start, so the attempts thin out as the lines pile up.
   if (size == 0 || (patience != Patience::kEnded && size < next_attempt_bytes_)) return false;
   next_attempt_bytes_ = size + 1 + (patience == Patience::kPlenty || size > 4096 ? size / 2 : 0);
-  if (!DetectDelimited(patience)) return false;
+  const std::optional<Format> format =
+      options_.format ? options_.format
+                      : SniffLineFormat(lines_.lines(), patience >= Patience::kLittle);
+  if (format == Format::kJsonl || format == Format::kInflux) {
+    decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_)
+                                        : std::make_unique<InfluxDecoder>(context_);
+    context_.listener.Notice(bytes_.Remark() + std::string(NameOf(*format)));
+  } else if (!DetectDelimited(patience)) {
+    return false;
+  }
   next_attempt_bytes_ = 0;
   patience_ = Patience::kPlenty;
   return true;
@@ -142,6 +153,12 @@ void Reader::SkipLongLine() {
 bool Reader::TakeInput() {
   if (lines_.overlong()) SkipLongLine();
   if (piece_.empty()) piece_ = bytes_.Next();
+  if (!piece_.empty() &&
+      (options_.format ? options_.format == Format::kProto : bytes_.is_proto())) {
+    messages_.emplace(context_);
+    context_.listener.Notice(bytes_.Remark() + "proto");
+    return false;
+  }
   if (!piece_.empty()) {
     if (skipping_) SkipLongLine();
     lines_.Add(piece_);
@@ -171,6 +188,14 @@ BatchPtr Reader::NextOfLines() {
   }
 }
 
+BatchPtr Reader::NextOfMessages() {
+  while (!piece_.empty() || !(piece_ = bytes_.Next()).empty()) {
+    if (BatchPtr batch = messages_->Next(piece_)) return batch;
+  }
+  if (ended_) messages_->End();
+  return nullptr;
+}
+
 void Reader::RejectWhatIsLeft() {
   lines_.Finish();
   std::string_view rest = lines_.lines();
@@ -184,7 +209,8 @@ void Reader::RejectWhatIsLeft() {
 
 BatchPtr Reader::Next() {
   try {
-    return NextOfLines();
+    BatchPtr batch = messages_ ? nullptr : NextOfLines();
+    return messages_ ? NextOfMessages() : std::move(batch);
   } catch (const std::runtime_error&) {
     RejectWhatIsLeft();
     throw;

@@ -9,6 +9,7 @@
 #include "filter/formats/decoder.h"
 #include "filter/formats/line_buffer.h"
 #include "filter/formats/line_spool.h"
+#include "filter/formats/proto/proto_decoder.h"
 #include "filter/formats/table/detect.h"
 
 namespace editq {
@@ -50,6 +51,7 @@ class Reader {
 
  private:
   BatchPtr NextOfLines();
+  BatchPtr NextOfMessages();
   bool Detect();
   bool DetectDelimited(Patience patience);
   BatchPtr DecodeLines();
@@ -73,6 +75,7 @@ class Reader {
   std::optional<TableSpec> table_;
   std::unique_ptr<LineDecoder> decoder_;
   std::unique_ptr<LineSpool> spool_;
+  std::optional<ProtoDecoder> messages_;
 };
 
 }  // namespace editq

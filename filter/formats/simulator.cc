@@ -6,6 +6,7 @@
 
 #include "filter/formats/encoder.h"
 #include "filter/formats/number.h"
+#include "filter/formats/proto/proto_encoder.h"
 
 namespace editq {
 namespace {
@@ -84,7 +85,23 @@ void Simulator::WriteHead(Format format, Bytes& out) const {
   if (format == Format::kTable) out.Append("time," + Join(names_, ",") + "\n");
 }
 
+void Simulator::Gather(Bytes& out) {
+  constexpr std::size_t kMessageSamples = 8192;
+  for (std::size_t i = 0; i < names_.size(); ++i) {
+    gathered_->AddCell(directory_.Find(names_[i], names_[i].size()), readings_[i].value, {});
+  }
+  gathered_->EndRow(time_, 0, 0, 0);
+  if (gathered_->values.size() >= kMessageSamples) Finish(out);
+}
+
+void Simulator::Finish(Bytes& out) {
+  if (gathered_->rows.empty()) return;
+  EncodeSamples(*gathered_, gathered_->rows, directory_, nullptr, out);
+  gathered_->Clear();
+}
+
 void Simulator::WriteRow(Format format, Bytes& out) {
+  if (format == Format::kProto) return Gather(out);
   constexpr std::size_t kRoomPerSample = 96;
   char* at = out.Room((names_.size() + 1) * kRoomPerSample);
   char* const start = at;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "filter/formats/batch.h"
+#include "filter/formats/channel_directory.h"
 #include "filter/formats/time/calendar.h"
 
 namespace editq {
@@ -42,9 +43,10 @@ class Simulator {
   const std::vector<Reading>& readings() const { return readings_; }
   const std::vector<std::string>& names() const { return names_; }
 
-  // Text formats only.
+  // Rows of proto are gathered into a message, which Finish writes if it isn't full.
   void WriteHead(Format format, Bytes& out) const;
   void WriteRow(Format format, Bytes& out);
+  void Finish(Bytes& out);
 
  private:
   struct Channel {
@@ -56,6 +58,7 @@ class Simulator {
 
   double Uniform();
   double Normal();
+  void Gather(Bytes& out);
   Reading Measure(Channel& channel);
 
   SimulationOptions options_;
@@ -66,6 +69,8 @@ class Simulator {
   std::int64_t row_ = -1;
   Nanoseconds time_ = 0;
   TimeWriter time_writer_;
+  ChannelDirectory directory_;
+  BatchPtr gathered_ = NewBatch(nullptr);
 };
 
 }  // namespace editq

@@ -1,7 +1,11 @@
 #include "filter/formats/writer.h"
 
+#include "filter/formats/influx/influx_encoder.h"
+#include "filter/formats/json/json_encoder.h"
+#include "filter/formats/proto/proto_encoder.h"
 #include "filter/formats/table/records_encoder.h"
 #include "filter/formats/table/table_encoder.h"
+#include "filter/io/log.h"
 
 namespace editq {
 namespace {
@@ -13,6 +17,9 @@ constexpr std::size_t kFlushBytes = std::size_t{128} << 10U;
 std::unique_ptr<Encoder> MakeEncoder(Format format, const OutputOptions& options,
                                      const ChannelDirectory& directory) {
   if (format == Format::kTable) return std::make_unique<TableEncoder>(options, directory);
+  if (format == Format::kJsonl) return std::make_unique<JsonEncoder>(options, directory);
+  if (format == Format::kInflux) return std::make_unique<InfluxEncoder>(options, directory);
+  if (format == Format::kProto) return MakeProtoEncoder(options, directory);
   return std::make_unique<RecordsEncoder>(options, directory);
 }
 
@@ -22,9 +29,14 @@ void Writer::Write(const Batch& batch) {
     encoder_ = MakeEncoder(*options_.format, options_, directory_);
   }
   if (spool_ && batch.layout != spooled_layout_) Unspool();
-  const std::size_t before = out_.size();
-  encoder_->EncodeHead(batch, out_);
-  if (std::exchange(skip_head_, false)) out_.resize(before);
+  if (std::string head = encoder_->NewHead(batch); !head.empty() || !head_) {
+    Flush();
+    if (head_ && !std::exchange(warned_, true)) {
+      Say("the inputs' columns differ, so the table has a new header at each change; --to records "
+          "avoids that");
+    }
+    head_ = std::make_shared<const HeadText>(HeadText{*options_.format, std::move(head)});
+  }
 
   if (batch.layout->newest_first && options_.format == Format::kTable) {
     Flush();
@@ -41,7 +53,7 @@ void Writer::Write(const Batch& batch) {
 
 void Writer::Flush() {
   if (out_.empty()) return;
-  sink_(out_);
+  sink_(head_, out_);
   out_.clear();
 }
 
@@ -53,11 +65,6 @@ void Writer::Unspool() {
 void Writer::Finish() {
   if (spool_) Unspool();
   Flush();
-}
-
-void Writer::Restart() {
-  skip_head_ = false;
-  if (encoder_) encoder_->Restart();
 }
 
 }  // namespace editq

@@ -2,7 +2,7 @@
 
 #include <functional>
 #include <memory>
-#include <string_view>
+#include <string>
 
 #include "filter/formats/encoder.h"
 #include "filter/formats/line_spool.h"
@@ -15,8 +15,15 @@ std::unique_ptr<Encoder> MakeEncoder(Format format, const OutputOptions& options
 // Turns judged batches into the bytes of one output.
 class Writer {
  public:
-  // Takes the bytes, and may swap the buffer for another.
-  using Sink = std::function<void(Bytes&)>;
+  // What must stand before some rows. It is kept apart from them, because a file that is reopened
+  // and a subscriber that joins late each need it at a time of their own.
+  struct HeadText {
+    Format format;
+    std::string text;
+  };
+  using Head = std::shared_ptr<const HeadText>;
+  // Takes whole rows, and may swap their buffer for another.
+  using Sink = std::function<void(const Head&, Bytes&)>;
 
   Writer(const OutputOptions& options, const ChannelDirectory& directory, Sink sink)
       : options_(options), directory_(directory), sink_(std::move(sink)) {}
@@ -27,13 +34,6 @@ class Writer {
   // The same at the end, when rows held back to restore a file's order go out too.
   void Finish();
 
-  // The output is empty again, and will need its header.
-  void Restart();
-  // The output continues one that already has its header.
-  void SkipFirstHead() { skip_head_ = true; }
-  // Unset until the first batch, unless the options name it.
-  std::optional<Format> format() const { return options_.format; }
-
  private:
   void Unspool();
 
@@ -41,8 +41,9 @@ class Writer {
   const ChannelDirectory& directory_;
   Sink sink_;
   std::unique_ptr<Encoder> encoder_;
+  Head head_;
+  bool warned_ = false;
   Bytes out_;
-  bool skip_head_ = false;
   std::unique_ptr<LineSpool> spool_;
   std::shared_ptr<const Layout> spooled_layout_;
 };

@@ -27,6 +27,12 @@ class ListeningClock {
     return now_;
   }
 
+  // The time since the last call was not spent listening.
+  std::int64_t Skip() {
+    last_ = SteadyTime();
+    return now_;
+  }
+
  private:
   std::int64_t last_ = SteadyTime();
   std::int64_t now_ = 0;

@@ -122,18 +122,16 @@ std::string ReadWholeFile(const std::string& path, std::size_t most_bytes) {
   return contents;
 }
 
-void ReplaceFile(const std::string& path, std::string_view contents) {
-  const std::string temporary = path + ".new";
-  try {
-    File file(temporary, File::Mode::kReplace);
-    file.Write(contents);
-    file.Sync();
-    std::filesystem::rename(temporary, path);
-  } catch (const std::system_error&) {
-    unlink(temporary.c_str());
-    throw;
-  }
+void ReplaceWith(File& draft, const std::string& path) {
+  draft.Sync();
+  std::filesystem::rename(draft.name(), path);
   File(std::filesystem::absolute(path).parent_path(), File::Mode::kRead).Sync();
+}
+
+void ReplaceFile(const std::string& path, std::string_view contents) {
+  File draft(path + ".new", File::Mode::kReplace);
+  draft.Write(contents);
+  ReplaceWith(draft, path);
 }
 
 }  // namespace editq

@@ -54,7 +54,8 @@ class File {
 
 std::string ReadWholeFile(const std::string& path, std::size_t most_bytes);
 
-// Readers find the old contents or the new, even after a crash.
+// Readers of `path` find the old contents or the new, even after a crash.
+void ReplaceWith(File& draft, const std::string& path);
 void ReplaceFile(const std::string& path, std::string_view contents);
 
 }  // namespace editq

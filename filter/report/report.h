@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "filter/analysis/data_table.h"
-#include "filter/formats/json_writer.h"
+#include "filter/formats/json/json_writer.h"
 
 namespace editq {
 

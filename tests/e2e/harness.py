@@ -16,6 +16,8 @@ REFERENCE = ROOT / "tests/reference"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is absent")
 START = 1_700_000_000
+# Sanitizers take memory of their own.
+SANITIZED = bool(os.environ.get("EDITQ_SANITIZE"))
 
 
 def run(*args, data="", status=0, **options):
@@ -35,6 +37,17 @@ def run_json(*args, **options):
 
 def rows_of(text, **options):
     return list(csv.DictReader(io.StringIO(text), **options))
+
+
+def verdicts(text):
+    """Records by channel, in a form that doesn't depend on the input's format."""
+    channels = {}
+    for r in rows_of(text):
+        numbers = [float(r[key] or "nan") for key in ("value", "clean", "uncertainty")]
+        channels.setdefault(r["channel"], []).append(
+            (r["time"], r["flag"], r["reason"], str(numbers))
+        )
+    return channels
 
 
 def records(data, *args):

@@ -21,13 +21,6 @@ constexpr std::size_t kFewestSampleLines = 8;
 // How much of a pipe is kept back in search of a date that settles day and month.
 constexpr std::size_t kMostWaitingBytes = std::size_t{24} << 20U;
 
-std::string_view TakeLine(std::string_view& lines) {
-  const char* end = std::ranges::find_if(lines, IsLineEnd);
-  const std::string_view line(lines.begin(), end);
-  lines = {end == lines.end() ? end : PastLineEnd(end, lines.end()), lines.end()};
-  return line;
-}
-
 // Returns whether the sample is complete.
 bool TakeSample(std::string_view text, std::vector<SampleLine>& lines) {
   std::size_t counted = 0;

@@ -10,28 +10,12 @@
 namespace editq {
 namespace {
 
-constexpr std::string_view kKeyNames =
-    "channel channelname channelid sensor sensorid sensorname tag tagname tagid station stationid "
-    "stationname site siteid siteno sitename sitecode variable variablename parameter param metric "
-    "series device deviceid node location buoy logger instrument field signal point";
-constexpr std::string_view kWeakKeyNames = "name id key type measurement source host";
-constexpr std::string_view kValueNames = "value val v reading result measurement datavalue wert";
-constexpr std::string_view kCounterNames =
-    "record recordnumber recordno recno rec row rownumber rowid index idx id line scan seq "
-    "sequence serial serialnumber serialno sn unnamed0 year yyyy month day doy hour minute "
-    "flag qc quality status";
+constexpr std::string_view kWeakKeyNames = "name id key type measurement source host signal point";
 // These may also be measurements, so they count only if they go up by one.
 constexpr std::string_view kPossibleCounterNames = "n no nr num number count counter sample i obs";
-constexpr std::string_view kCodeEndings = "id cd code flag flags qual qc qa quality no status";
-constexpr std::string_view kVerdictEndings = "reason clean uncertainty fitted residual";
 constexpr std::string_view kEventNames =
     "hostconnect hostconnected buttondown buttonup eof endoffile stopped started couplerattached "
     "couplerdetached badbattery goodbattery comment comments note notes remark remarks";
-
-std::string_view Ending(std::string_view name) {
-  const std::size_t at = name.find_last_of("_ ");
-  return at == std::string_view::npos ? std::string_view() : name.substr(at + 1);
-}
 
 bool CountsUp(const std::vector<std::string_view>& cells) {
   std::size_t steps = 0;
@@ -71,10 +55,8 @@ class RoleFinder {
 
  private:
   bool IsEarlierVerdict(const std::string& name) const {
-    if (IsOneOf(name, kVerdictEndings)) return names_.contains("flag") && names_.contains("reason");
-    const std::string_view ending = Ending(name);
-    return IsOneOf(ending, kVerdictEndings) &&
-           names_.contains(name.substr(0, name.size() - ending.size()) + "flag");
+    const std::optional<std::string> flag = FlagNameBeside(name);
+    return flag && names_.contains(*flag);
   }
 
   // Empty for a measurement.
@@ -91,9 +73,7 @@ class RoleFinder {
         (IsOneOf(gist, kPossibleCounterNames) && CountsUp(cells))) {
       return "a counter";
     }
-    const bool named_as_code = IsOneOf(gist, kCounterNames) || IsOneOf(gist, kKeyNames) ||
-                               IsOneOf(Ending(name), kCodeEndings);
-    if (named_as_code && (AreWhole(cells) || gist == "flag" || gist == "doy"))
+    if (IsCodeName(name) && (AreWhole(cells) || gist == "flag" || gist == "doy"))
       return "a counter or code";
     if (look == Look::kNumber && gist.size() > 3 &&
         (gist.starts_with("time") || gist.starts_with("epoch") || gist.starts_with("unix") ||
@@ -108,7 +88,7 @@ class RoleFinder {
     const auto numbers = std::ranges::count_if(sample_.rows, [i](const SampleLine* row) {
       return i < row->looks.size() && row->looks[i] == Look::kNumber;
     });
-    return 4 * numbers >= std::ssize(sample_.rows) && !IsOneOf(Gist(columns_[i].name), kKeyNames);
+    return 4 * numbers >= std::ssize(sample_.rows) && !IsKeyName(columns_[i].name);
   }
 
   void UseNamedColumns() {
@@ -157,7 +137,7 @@ class RoleFinder {
   void DetectKeys(bool one_value) {
     const std::vector<std::size_t> others = With(ColumnRole::kPassThrough);
     for (const std::size_t i : others) {
-      if (IsOneOf(Gist(columns_[i].name), kKeyNames) && sample_.Usual(i) != Look::kEmpty) {
+      if (IsKeyName(columns_[i].name) && sample_.Usual(i) != Look::kEmpty) {
         columns_[i].role = ColumnRole::kKey;
       }
     }
@@ -172,9 +152,8 @@ class RoleFinder {
 
   void FindKeys() {
     const std::vector<std::size_t> channels = With(ColumnRole::kChannel);
-    const bool one_value =
-        channels.size() == 1 && (IsOneOf(Gist(columns_[channels[0]].name), kValueNames) ||
-                                 (!spec_.has_header && options_.names.empty()));
+    const bool one_value = channels.size() == 1 && (IsValueName(columns_[channels[0]].name) ||
+                                                    (!spec_.has_header && options_.names.empty()));
     const bool untimed = options_.for_analysis && With(ColumnRole::kTime).empty();
     if (options_.format == Format::kRecords && options_.key.empty() && columns_.size() >= 3 &&
         channels.size() != 1) {
@@ -207,9 +186,8 @@ class RoleFinder {
   }
 
   std::size_t EarlierVerdicts() const {
-    const auto count = std::ranges::count_if(columns_, [&](const ColumnSpec& column) {
-      return IsOneOf(column.name, kVerdictEndings) && IsEarlierVerdict(column.name);
-    });
+    const auto count = std::ranges::count_if(
+        columns_, [&](const ColumnSpec& column) { return IsEarlierVerdict(column.name); });
     return count > 0 ? static_cast<std::size_t>(count) + 1 : 0;
   }
 

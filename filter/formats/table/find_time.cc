@@ -345,15 +345,6 @@ void FindZone(const TableSample& sample, const InputOptions& options, TableSpec&
 
 }  // namespace
 
-bool IsTimeName(std::string_view name) {
-  const std::string gist = Gist(name);
-  for (const std::string_view start : {"time", "date", "epoch", "unix", "elapsed", "utc"}) {
-    if (gist.starts_with(start)) return true;
-  }
-  return gist.ends_with("time") || gist.ends_with("timestamp") || gist.ends_with("date") ||
-         IsOneOf(gist, "t zeit datum fecha yy yyyy year doy");
-}
-
 void FindTime(const TableSample& sample, const InputOptions& options, TableSpec& spec) {
   spec.time.order = options.date_order;
   const auto is_time = [](const ColumnSpec& column) { return column.role == ColumnRole::kTime; };

@@ -14,11 +14,11 @@ bool IsCopyable(std::string_view number) { return !number.empty() && (number[0] 
 
 }  // namespace
 
-void RecordsEncoder::EncodeHead(const Batch& /*batch*/, Bytes& out) {
-  if (std::exchange(started_, true)) return;
-  out.Append("time,channel,value");
-  for (const VerdictField& field : fields_) out.Append("," + field.name);
-  out.Append("\n");
+std::string RecordsEncoder::NewHead(const Batch& /*batch*/) {
+  if (std::exchange(started_, true)) return {};
+  std::string head = "time,channel,value";
+  for (const VerdictField& field : fields_) head += "," + field.name;
+  return head + "\n";
 }
 
 char* RecordsEncoder::WriteAnySample(char* out, const Batch& batch, std::size_t cell) const {

@@ -13,9 +13,8 @@ class RecordsEncoder final : public Encoder {
   RecordsEncoder(const OutputOptions& options, const ChannelDirectory& directory)
       : fields_(VerdictFields(options, true)), directory_(directory) {}
 
-  void EncodeHead(const Batch& batch, Bytes& out) override;
+  std::string NewHead(const Batch& batch) override;
   void Encode(const Batch& batch, Bytes& out) override;
-  void Restart() override { started_ = false; }
 
  private:
   char* WriteAnySample(char* out, const Batch& batch, std::size_t cell) const;

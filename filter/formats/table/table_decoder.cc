@@ -10,8 +10,6 @@
 namespace editq {
 namespace {
 
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-
 std::uint32_t OffsetIn(const Batch& batch, const char* at) {
   return static_cast<std::uint32_t>(at - batch.text.data());
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "filter/formats/decoder.h"
 #include "filter/formats/number.h"
 #include "filter/formats/table/fields.h"
 
@@ -70,19 +71,35 @@ std::string TableEncoder::HeadText(const Layout& layout, const HeadLine& line) c
   return text.insert(seam, cells);
 }
 
-void TableEncoder::EncodeHead(const Batch& batch, Bytes& out) {
-  if (batch.layout == layout_ || !batch.layout->delimited()) return;
+std::string TableEncoder::NewForeignHead(const Batch& batch, const Row& row) {
+  Layout layout;
+  std::string names = "time";
+  for (std::size_t i = 0; i < row.cell_count; ++i) {
+    layout.checked_names.push_back(ToUtf8(directory_.Name(batch.channels[row.first_cell + i])));
+    names += "," + AsField(layout.checked_names.back(), ',');
+  }
+  if (row.cell_count == 0 || names == names_) return {};
+  names_ = names;
+  layout_.reset();
+  started_ = true;
+  return names + AddedNames(layout) + "\n";
+}
+
+std::string TableEncoder::NewHead(const Batch& batch) {
+  if (!batch.layout->delimited()) return NewForeignHead(batch, batch.rows[0]);
+  if (batch.layout == layout_) return {};
   layout_ = batch.layout;
   // Files in a row share a header, whatever their titles.
   std::string names = AddedNames(*layout_);
   for (const HeadLine& line : layout_->head) {
     if (line.role == HeadRole::kNames) names += line.text;
   }
-  if (names == names_) return;
+  if (names == names_) return {};
   names_ = names;
-  if (!std::exchange(started_, true) && layout_->byte_order_mark) out.Append("\xEF\xBB\xBF");
-  for (const HeadLine& line : layout_->head)
-    out.Append(HeadText(*layout_, line) + layout_->line_end);
+  std::string head(!std::exchange(started_, true) && layout_->byte_order_mark ? kByteOrderMark
+                                                                              : "");
+  for (const HeadLine& line : layout_->head) head += HeadText(*layout_, line) + layout_->line_end;
+  return head;
 }
 
 char* TableEncoder::WriteVerdict(char* out, const Batch& batch, std::size_t cell,
@@ -105,17 +122,8 @@ char* TableEncoder::WriteVerdict(char* out, const Batch& batch, std::size_t cell
 
 void TableEncoder::EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out) {
   if (row.cell_count == 0) return;
-  Layout layout;
-  std::string names = "time";
-  for (std::size_t cell = row.first_cell; cell < row.first_cell + row.cell_count; ++cell) {
-    layout.checked_names.push_back(ToUtf8(directory_.Name(batch.channels[cell])));
-    names += "," + AsField(layout.checked_names.back(), ',');
-  }
-  if (names != names_) out.Append(names + AddedNames(layout) + "\n");
-  names_ = names;
-  layout_.reset();
-  started_ = true;
-
+  out.Append(NewForeignHead(batch, row));
+  const Layout& layout = *batch.layout;
   char* at = out.Room(row.text_size + TimeWriter::kLongest +
                       row.cell_count * (fields_.size() + 1) * kLongestField);
   at = time_.Write(at, row.time);

@@ -16,18 +16,14 @@ class TableEncoder final : public Encoder {
   TableEncoder(const OutputOptions& options, const ChannelDirectory& directory)
       : fields_(VerdictFields(options, options.uncertainty)), directory_(directory) {}
 
-  void EncodeHead(const Batch& batch, Bytes& out) override;
+  std::string NewHead(const Batch& batch) override;
   void Encode(const Batch& batch, Bytes& out) override;
-  void Restart() override {
-    layout_.reset();
-    names_.clear();
-    started_ = false;
-  }
 
  private:
   std::string AddedNames(const Layout& layout) const;
   std::string HeadText(const Layout& layout, const HeadLine& line) const;
   char* WriteVerdict(char* out, const Batch& batch, std::size_t cell, const Layout& layout) const;
+  std::string NewForeignHead(const Batch& batch, const Row& row);
   void EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out);
 
   std::vector<VerdictField> fields_;

@@ -64,31 +64,6 @@ std::vector<std::string_view> TableSample::UsualCells(std::size_t column) const 
   return cells;
 }
 
-std::string Gist(std::string_view name) {
-  std::string gist;
-  for (const char c : name.substr(0, name.find_first_of("([,", 1))) {
-    if (IsLetter(c) || IsDigit(c)) gist += c;
-  }
-  return Lower(gist);
-}
-
-std::optional<std::size_t> MatchName(const std::vector<std::string_view>& names,
-                                     std::string_view name) {
-  auto found = std::ranges::find(names, name);
-  if (found == names.end()) {
-    found =
-        std::ranges::find_if(names, [&](auto other) { return EqualsIgnoringCase(other, name); });
-  }
-  const auto same_gist = [&](auto other) {
-    return !Gist(name).empty() && Gist(other) == Gist(name);
-  };
-  if (found == names.end() && std::ranges::count_if(names, same_gist) == 1) {
-    found = std::ranges::find_if(names, same_gist);
-  }
-  if (found == names.end()) return std::nullopt;
-  return static_cast<std::size_t>(found - names.begin());
-}
-
 std::size_t FindColumn(const TableSpec& spec, std::string_view name, std::string_view option) {
   std::vector<std::string_view> names;
   for (const ColumnSpec& column : spec.columns) names.emplace_back(column.name);

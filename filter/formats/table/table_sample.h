@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "filter/formats/column_names.h"
 #include "filter/formats/input_options.h"
 #include "filter/formats/table/table_spec.h"
 
@@ -39,13 +40,6 @@ struct TableSample {
 
 bool IsComment(std::string_view line, char separator);
 
-// A name in lower case, without its unit or remarks: "Date Time, GMT-08:00" gives "datetime".
-std::string Gist(std::string_view name);
-
-// Finds a name as written, or else in any letter case, or else without its unit.
-std::optional<std::size_t> MatchName(const std::vector<std::string_view>& names,
-                                     std::string_view name);
-
 // The index of a column given by name or by its number. Throws UsageError.
 std::size_t FindColumn(const TableSpec& spec, std::string_view name, std::string_view option);
 
@@ -62,7 +56,5 @@ void FindRoles(const TableSample& sample, const InputOptions& options, TableSpec
 // many there are: 0 for any other table, and more than there are lines if it is unfinished.
 std::size_t ReadDialectHead(const TableSample& sample, TableSpec& spec,
                             std::vector<std::string>& names);
-
-bool IsTimeName(std::string_view name);
 
 }  // namespace editq

@@ -44,7 +44,7 @@ std::optional<int> ReadWhole(std::string_view text) {
 
 Nanoseconds EpochUnit(double count) {
   Nanoseconds unit = kSecond;
-  for (count = std::abs(count); count >= 1e11 && unit > 1; count /= 1000) unit /= 1000;
+  while (unit > 1 && std::abs(count) * static_cast<double>(unit) >= 1e20) unit /= 1000;
   return unit;
 }
 

@@ -1,4 +1,4 @@
-#include "filter/formats/json_writer.h"
+#include "filter/formats/json/json_writer.h"
 
 #include <fmt/core.h>
 

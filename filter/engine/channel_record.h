@@ -1,0 +1,23 @@
+// A channel's state and an input's layout as the checkpoint stores them.
+#pragma once
+
+#include <stdexcept>
+
+#include "editq/v1/checkpoint.pb.h"
+#include "filter/formats/layout.h"
+#include "filter/pipeline/channel_filter.h"
+
+namespace editq {
+
+namespace stored = v1::checkpoint;
+
+void Store(const ChannelState& state, stored::Channel& record);
+void Store(const Layout& layout, stored::Layout& record);
+
+// Both throw CheckpointError for what no run could have written.
+ChannelState Restored(const stored::Channel& record);
+Layout Restored(const stored::Layout& record);
+
+void Require(bool holds, const char* what);
+
+}  // namespace editq

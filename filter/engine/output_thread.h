@@ -1,0 +1,73 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "filter/engine/output_file.h"
+#include "filter/engine/state_folder.h"
+#include "filter/pipeline/receipts.h"
+
+namespace editq {
+
+// Writes the daemon's main output, so that a stalled reader holds up nothing but the senders.
+class OutputThread {
+ public:
+  // Its parts are done in this order.
+  struct Job {
+    bool reopen = false;
+    Writer::Head head;
+    Bytes bytes;
+    std::optional<File> checkpoint;
+    std::vector<Ack> acks;
+  };
+  // Called on this thread.
+  struct Events {
+    std::function<void(std::vector<Ack>)> written;
+    std::function<void(std::exception_ptr)> failed;
+  };
+
+  OutputThread(OutputFile file, const StateFolder* state, bool sync, Events events);
+  OutputThread(const OutputThread&) = delete;
+  OutputThread& operator=(const OutputThread&) = delete;
+  // Waits for the jobs that are left.
+  ~OutputThread();
+
+  void Add(Job job);
+  // An empty buffer, with memory if a written one is to spare.
+  Bytes SpareBuffer();
+
+  std::size_t queued_bytes() const { return queued_bytes_; }
+  bool checkpoint_queued() const { return checkpoint_queued_; }
+  // Waits until no checkpoint is queued. Returns false if the output has failed.
+  bool AwaitCheckpoint() const;
+  // How long the current write has taken.
+  double StalledSeconds() const;
+
+ private:
+  void Work();
+  void Do(Job& job);
+
+  OutputFile file_;
+  const StateFolder* state_;
+  bool sync_;
+  Events events_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Job> jobs_;
+  std::vector<Bytes> spares_;
+  bool closing_ = false;
+  std::atomic<std::size_t> queued_bytes_ = 0;
+  std::atomic<bool> checkpoint_queued_ = false;
+  std::atomic<bool> failed_ = false;
+  std::atomic<std::int64_t> busy_since_ = 0;
+  std::thread thread_;
+};
+
+}  // namespace editq

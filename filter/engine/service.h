@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "filter/engine/engine.h"
+#include "filter/engine/output_thread.h"
+#include "filter/engine/state_folder.h"
+#include "filter/formats/writer.h"
+
+namespace editq {
+
+// The daemon's side of the engine: it judges what the inputs submit, encodes it for the output
+// thread, and keeps the checkpoint. It belongs to one thread, apart from output().
+class Service {
+ public:
+  struct Events {
+    OutputThread::Events output;
+    // Sees all that goes to the main output.
+    std::function<void(const Writer::Head&, std::string_view)> encoded;
+  };
+
+  Service(const Config& config, ChannelDirectory& directory, Events events);
+
+  void Push(BatchPtr batch, Nanoseconds now) { engine_.Push(std::move(batch), now); }
+  // Sends all that is ready on its way.
+  void Deliver();
+  void Tick(Nanoseconds now);
+  void Forget(const std::vector<ChannelId>& ids);
+  void Reload(const Config* config);
+  // With a state folder, held samples go into the checkpoint unless the input has `ended`.
+  void Stop(bool ended);
+  // Waits until all is written.
+  void Close() { output_.reset(); }
+
+  const Engine& engine() const { return engine_; }
+  const OutputThread& output() const { return *output_; }
+
+ private:
+  void Checkpoint();
+
+  const ChannelDirectory& directory_;
+  std::function<void(const Writer::Head&, std::string_view)> encoded_;
+  Engine engine_;
+  std::optional<StateFolder> state_;
+  double checkpoint_seconds_;
+  std::int64_t last_checkpoint_;
+  bool changed_ = false;
+  std::unique_ptr<OutputThread> output_;
+  Writer writer_;
+  std::vector<BatchPtr> judged_;
+};
+
+}  // namespace editq

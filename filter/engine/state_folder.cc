@@ -1,0 +1,53 @@
+#include "filter/engine/state_folder.h"
+
+#include <fmt/core.h>
+#include <sys/file.h>
+
+#include <filesystem>
+
+#include "filter/engine/checkpoint.h"
+#include "filter/formats/text.h"
+#include "filter/io/log.h"
+
+namespace editq {
+namespace {
+
+File Lock(const std::string& path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error) throw std::system_error(error, "cannot make the state folder " + path);
+  File lock(path + "/lock", File::Mode::kAppend);
+  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) != 0) {
+    throw std::runtime_error(fmt::format("the state folder {} is in use by another editq", path));
+  }
+  return lock;
+}
+
+}  // namespace
+
+StateFolder::StateFolder(const std::string& path)
+    : checkpoint_path_(path + "/checkpoint"), lock_(Lock(path)) {}
+
+void StateFolder::Load(Engine& engine, ChannelDirectory& directory) const {
+  if (!std::filesystem::exists(checkpoint_path_)) return;
+  try {
+    LoadCheckpoint(ReadWholeFile(checkpoint_path_, SIZE_MAX), engine, directory);
+  } catch (const CheckpointError& error) {
+    throw CheckpointError(
+        fmt::format("the checkpoint {} is damaged or unusable: {}. It is left as it is; move it "
+                    "away to start afresh",
+                    checkpoint_path_, error.what()));
+  }
+  engine.Resume(0);
+  Say(fmt::format("resumed {} and {} from {}",
+                  Counted(engine.pipeline().channels().size(), "channel"),
+                  Counted(engine.pipeline().pending(), "held sample"), checkpoint_path_));
+}
+
+File StateFolder::Draft(const Engine& engine, const ChannelDirectory& directory) const {
+  File draft(checkpoint_path_ + ".new", File::Mode::kReplace);
+  SaveCheckpoint(engine, directory, [&draft](std::string_view bytes) { draft.Write(bytes); });
+  return draft;
+}
+
+}  // namespace editq

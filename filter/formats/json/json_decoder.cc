@@ -1,0 +1,274 @@
+#include "filter/formats/json/json_decoder.h"
+
+#include <fmt/core.h>
+#include <simdjson.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "filter/formats/column_names.h"
+#include "filter/formats/number.h"
+#include "filter/formats/time/time_reader.h"
+
+namespace editq {
+namespace {
+
+static_assert(simdjson::SIMDJSON_PADDING <= Bytes::kSlack);
+
+struct Member {
+  std::string_view key;    // As written, without its quotes.
+  std::string_view token;  // For an object or an array, only its first character.
+};
+
+enum class Role : std::uint8_t { kOther, kTime, kKey, kSample };
+
+// What is known of the member in one position, for as long as lines have the same keys.
+struct Slot {
+  std::string key;
+  std::string name;
+  Role role = Role::kOther;
+  std::optional<std::size_t> flag{};
+};
+
+// The parsers are as large as the longest line, so connections share them.
+struct Parsers {
+  simdjson::ondemand::parser quick;
+  simdjson::dom::parser thorough;
+};
+
+Parsers& ThreadParsers() {
+  thread_local Parsers parsers;
+  return parsers;
+}
+
+// A JSON string's text, given its contents as written. `store` is used if it has escapes.
+std::string_view Unescaped(std::string_view raw, std::string& store) {
+  if (raw.find('\\') == std::string_view::npos) return raw;
+  std::string_view text;
+  if (ThreadParsers().thorough.parse(fmt::format("\"{}\"", raw)).get(text) != simdjson::SUCCESS)
+    return raw;
+  return store = text;
+}
+
+std::string_view Unquoted(std::string_view token) {
+  return token.size() >= 2 && token[0] == '"' ? token.substr(1, token.size() - 2) : token;
+}
+
+int TimeRank(std::string_view name) {
+  if (IsOneOf(Gist(name), "time timestamp datetime")) return 3;
+  if (IsOneOf(name, "ts t")) return 2;
+  return IsTimeName(name) ? 1 : 0;
+}
+
+class JsonDecoder final : public LineDecoder {
+ public:
+  explicit JsonDecoder(DecodeContext& context)
+      : context_(context), options_(context.options), time_(StyleFor(context.options)) {}
+
+  std::shared_ptr<const Layout> layout() const override { return layout_; }
+
+  std::size_t Decode(Batch& batch, std::size_t offset) override {
+    context_.ForEachLine(batch, offset, [&](std::string_view line) {
+      if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+      if (Parse(line) && MatchSlots() && AddRow(batch, line)) return;
+      batch.DropOpenCells();
+      context_.Reject(line, cause_);
+    });
+    return batch.text.size();
+  }
+
+ private:
+  static TimeStyle StyleFor(const InputOptions& options) {
+    return {.order = options.date_order,
+            .zone = Zone::Named(options.timezone).value_or(Zone()),
+            .unit = options.time_unit,
+            .repeats = true};
+  }
+
+  bool Fail(std::string cause) {
+    cause_ = std::move(cause);
+    return false;
+  }
+  bool Fail(simdjson::error_code error) {
+    if (error == simdjson::DEPTH_ERROR) {
+      return Fail(
+          fmt::format("it is nested more than {} deep (limits.nesting)", options_.max_nesting));
+    }
+    return Fail(fmt::format("it is not a JSON object: {}", simdjson::error_message(error)));
+  }
+
+  bool Validate(std::string_view line) {
+    simdjson::dom::parser& parser = ThreadParsers().thorough;
+    simdjson::error_code error = simdjson::SUCCESS;
+    if (parser.max_depth() != options_.max_nesting + 1)
+      error = parser.allocate(line.size(), options_.max_nesting + 1);
+    if (error == simdjson::SUCCESS) error = parser.parse(line.data(), line.size(), false).error();
+    return error == simdjson::SUCCESS || Fail(error);
+  }
+
+  // The on-demand parser finds the members, but doesn't look inside what it skips.
+  bool Parse(std::string_view line) {
+    members_.clear();
+    simdjson::ondemand::document document;
+    simdjson::ondemand::object object;
+    simdjson::error_code error =
+        ThreadParsers()
+            .quick.iterate(line.data(), line.size(), line.size() + Bytes::kSlack)
+            .get(document);
+    if (error == simdjson::SUCCESS) error = document.get_object().get(object);
+    if (error != simdjson::SUCCESS) return Fail(error);
+    bool doubtful = line.find('\\') != std::string_view::npos;
+    for (auto result : object) {
+      simdjson::ondemand::field field;
+      if (error = std::move(result).get(field); error != simdjson::SUCCESS) return Fail(error);
+      const char* key = field.key().raw();
+      const std::string_view token = Trim(field.value().raw_json_token());
+      if (token.empty()) return Fail(simdjson::TAPE_ERROR);
+      const char* key_end = token.data();
+      while (*--key_end != '"') {
+      }
+      members_.push_back({{key, key_end}, token});
+      // Python writes NaN and Infinity, although JSON has neither.
+      doubtful = doubtful || !(token[0] == '"' || IsDigit(token.back()) ||
+                               IsOneOf(token, "null true false NaN Infinity -Infinity"));
+    }
+    if (doubtful && !Validate(line)) return false;
+    const char* rest = nullptr;
+    if (document.current_location().get(rest) == simdjson::SUCCESS)
+      return Fail("there is more after its object");
+    return true;
+  }
+
+  std::optional<std::size_t> Named(std::string_view name) const {
+    const auto found = std::ranges::find(slots_, name, &Slot::name);
+    if (found == slots_.end()) return std::nullopt;
+    return static_cast<std::size_t>(found - slots_.begin());
+  }
+
+  bool IsSample(const std::string& name, const std::set<std::string>& names) const {
+    if (!options_.columns.empty()) return std::ranges::count(options_.columns, name) > 0;
+    if (is_record_) return IsValueName(name);
+    const std::optional<std::string> flag = FlagNameBeside(name);
+    return !(flag && names.contains(*flag)) && !IsCodeName(name) && !Gist(name).starts_with("time");
+  }
+
+  bool MatchSlots() {
+    if (!slots_.empty() && std::ranges::equal(members_, slots_, {}, &Member::key, &Slot::key))
+      return true;
+    slots_.clear();
+    std::set<std::string> names;
+    for (const Member& member : members_) {
+      const std::string name(Unescaped(member.key, store_));
+      if (!names.insert(name).second) {
+        slots_.clear();
+        return Fail(fmt::format("it has the key {} twice", Quoted(name)));
+      }
+      const bool is_key =
+          options_.key.empty() ? IsKeyName(name) : std::ranges::count(options_.key, name) > 0;
+      slots_.push_back({std::string(member.key), name, is_key ? Role::kKey : Role::kOther});
+    }
+    const auto rank = [&](const Slot& slot) {
+      return options_.time.empty() ? TimeRank(slot.name)
+                                   : static_cast<int>(slot.name == options_.time[0]);
+    };
+    const auto time = std::ranges::max_element(slots_, {}, rank);
+    if (time != slots_.end() && rank(*time) > 0 && !(options_.for_analysis && rank(*time) == 2))
+      time->role = Role::kTime;
+    const auto values = std::ranges::count_if(names, IsValueName);
+    if (const auto name = Named("name"); name && values == 1 && options_.key.empty())
+      slots_[*name].role = Role::kKey;
+    is_record_ = values == 1 && options_.columns.empty() &&
+                 std::ranges::count(slots_, Role::kKey, &Slot::role) > 0;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      if (slots_[i].role != Role::kOther || !IsSample(slots_[i].name, names)) continue;
+      slots_[i].role = Role::kSample;
+      const auto flag = options_.drop_failed ? Named(is_record_ ? "flag" : slots_[i].name + "_flag")
+                                             : std::nullopt;
+      if (flag) slots_[i].flag = flag;
+    }
+    return true;
+  }
+
+  bool ReadTime(std::string_view token, std::optional<Nanoseconds>& time) {
+    Nanoseconds iso = 0;
+    if (token[0] == '"' && time_.ReadIso(token.data() + 1, iso) == &token.back()) {
+      time = iso;
+    } else {
+      time = time_.ReadAny(Unescaped(Unquoted(token), store_), cause_);
+    }
+    return time.has_value();
+  }
+
+  bool AddSample(Batch& batch, std::size_t i, std::size_t prefix_size, std::size_t last_key_size) {
+    const auto [key, token] = members_[i];
+    const std::string_view text = is_record_ ? Unquoted(token) : token;
+    double value = kNoValue;
+    if (ReadPlainDecimal(text.data(), '.', value) != text.end() &&
+        ReadCell(text, {}, value) == CellKind::kText) {
+      if (is_record_ || IsDigit(token.back()))
+        return Fail(fmt::format("{} under {} is not a number", Quoted(text), Quoted(key)));
+      if (!EqualsIgnoringCase(token, "\"nan\"")) return true;
+    }
+    if (static_cast<std::size_t>(text.end() - key.data()) > CellText::kLongest)
+      return Fail("a key or a number is too long");
+    if (slots_[i].flag && members_[*slots_[i].flag].token == "4") value = kNoValue;
+
+    name_.resize(is_record_ ? prefix_size - 1 : prefix_size);
+    const std::string_view name =
+        is_record_ ? name_ : (prefix_size == 0 ? slots_[i].name : name_.append(slots_[i].name));
+    const ChannelId channel =
+        context_.directory.Find(name, is_record_ ? last_key_size : slots_[i].name.size());
+    if (channel == kNoChannel) return Fail(context_.directory.Refusal(name));
+    batch.AddCell(channel, value,
+                  {static_cast<std::uint32_t>(text.data() - batch.text.data()),
+                   static_cast<std::uint16_t>(text.size()),
+                   static_cast<std::uint16_t>(is_record_ ? 0 : text.data() - key.data())});
+    return true;
+  }
+
+  bool AddRow(Batch& batch, std::string_view line) {
+    std::optional<Nanoseconds> time;
+    name_.clear();
+    if (!options_.prefix.empty()) name_.append(options_.prefix).push_back('.');
+    std::size_t last_key_size = 0;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      const std::string_view token = members_[i].token;
+      if (slots_[i].role == Role::kTime && !ReadTime(token, time)) return false;
+      if (slots_[i].role != Role::kKey || token == "null" || token == "{" || token == "[") continue;
+      const std::string_view key = Unescaped(Unquoted(token), store_);
+      name_.append(key).push_back('.');
+      last_key_size = key.size();
+    }
+    if (is_record_ && last_key_size == 0) return Fail("it names no channel");
+    if (!time) time = context_.StampRow();
+    if (!time) return Fail("it has no time: name its key with --time, or give --stamp arrival");
+    const std::size_t prefix_size = name_.size();
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      if (slots_[i].role == Role::kSample && !AddSample(batch, i, prefix_size, last_key_size))
+        return false;
+    }
+    batch.EndRow(*time, static_cast<std::size_t>(line.data() - batch.text.data()), line.size(),
+                 line.rfind('}'));
+    return true;
+  }
+
+  DecodeContext& context_;
+  const InputOptions& options_;
+  std::shared_ptr<const Layout> layout_ = LayoutOf(Format::kJsonl);
+  TimeReader time_;
+  std::vector<Member> members_;
+  std::vector<Slot> slots_;
+  bool is_record_ = false;
+  std::string name_;
+  std::string store_;
+  std::string cause_;
+};
+
+}  // namespace
+
+std::unique_ptr<LineDecoder> MakeJsonDecoder(DecodeContext& context) {
+  return std::make_unique<JsonDecoder>(context);
+}
+
+}  // namespace editq

@@ -1,0 +1,89 @@
+#include "filter/formats/json/json_encoder.h"
+
+#include <cmath>
+
+#include "filter/formats/json/json_number.h"
+#include "filter/formats/json/json_writer.h"
+#include "filter/formats/number.h"
+
+namespace editq {
+namespace {
+
+using Kind = VerdictField::Kind;
+
+}  // namespace
+
+void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell, std::string_view stem,
+                               Bytes& out) const {
+  const std::string_view text = batch.TextOf(batch.texts[cell]);
+  const bool verbatim = HasJsonNumber(batch, cell);
+  char* at = out.Room(text.size() + fields_.size() * (stem.size() + 2 * kLongestField));
+  if (batch.verdict_of[cell] == 0 && verbatim && fields_.size() == 4 && !always_uncertain_)
+      [[likely]] {
+    if (stem.empty()) {
+      at = Put(PutBlock(Put(at, R"(,"flag":1,"reason":"","clean":)"), text),
+               R"(,"uncertainty":null)");
+    } else {
+      at = Put(PutBlock(Put(at, ",\""), stem), R"(_flag":1,")");
+      at = Put(PutBlock(at, stem), R"(_reason":"",")");
+      at = PutBlock(Put(PutBlock(at, stem), R"(_clean":)"), text);
+    }
+    out.EndAt(at);
+    return;
+  }
+  for (const VerdictField& field : fields_) {
+    char* const start = at;
+    at = Put(Put(Put(Put(Put(at, ",\""), stem), stem.empty() ? "" : "_"), field.name), "\":");
+    if (field.kind == Kind::kReason) *at++ = '"';
+    char* const value = at;
+    at = WriteField(at, field, batch, cell, verbatim);
+    if (field.kind == Kind::kReason) *at++ = '"';
+    if (at != value) continue;
+    const bool needless = field.kind == Kind::kUncertainty && !stem.empty() && !always_uncertain_;
+    at = needless ? start : Put(at, "null");
+  }
+  out.EndAt(at);
+}
+
+void JsonEncoder::WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) {
+  const ChannelId channel = batch.channels[cell];
+  out.EndAt(
+      Put(time_.Write(Put(out.Room(kLongestField), R"({"time":")"), row.time), R"(","channel":)"));
+  if (directory_.IsPlain(channel)) {
+    out.EndAt(
+        Put(Put(Put(out.Room(directory_.Name(channel).size() + 2), "\""), directory_.Name(channel)),
+            "\""));
+  } else {
+    out.Append(JsonString(directory_.Name(channel)));
+  }
+  out.Append(R"(,"value":)");
+  const double value = batch.values[cell];
+  if (HasJsonNumber(batch, cell)) {
+    out.Append(batch.TextOf(batch.texts[cell]));
+  } else if (std::isinf(value)) {
+    out.Append(JsonString(NumberText(value)));
+  } else {
+    out.Append(std::isnan(value) ? "null" : NumberText(value));
+  }
+  WriteVerdict(batch, cell, {}, out);
+  out.Append("}\n");
+}
+
+void JsonEncoder::Encode(const Batch& batch, Bytes& out) {
+  const bool own = batch.layout->format == Format::kJsonl;
+  for (const Row& row : batch.rows) {
+    if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
+    for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
+         ++cell) {
+      if (!own) {
+        WriteRecord(batch, row, cell, out);
+        continue;
+      }
+      const std::string_view key = batch.KeyOf(batch.texts[cell]);
+      WriteVerdict(batch, cell, key.substr(0, key.rfind('"')), out);
+    }
+    if (own) out.Append("}\n");
+  }
+}
+
+}  // namespace editq

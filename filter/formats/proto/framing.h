@@ -1,0 +1,32 @@
+// Messages in a stream, each after its length as a varint.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "filter/formats/bytes.h"
+
+namespace google::protobuf {
+class MessageLite;
+}
+
+namespace editq {
+
+struct FrameHead {
+  std::size_t prefix_size;
+  std::size_t body_size;
+
+  std::size_t size() const { return prefix_size + body_size; }
+};
+
+// Empty if more bytes are needed. Throws InputError if they are no length.
+std::optional<FrameHead> ReadFrameHead(std::string_view bytes);
+
+// Takes the first frame's body from `bytes`; empty, with nothing taken, if it isn't all there.
+std::optional<std::string_view> TakeFrame(std::string_view& bytes);
+
+bool ParseBody(std::string_view body, google::protobuf::MessageLite& message);
+void AppendFrame(const google::protobuf::MessageLite& message, Bytes& out);
+
+}  // namespace editq

@@ -1,0 +1,317 @@
+// One thread runs the sockets and decodes. With --threads 2 or more, a second judges and encodes;
+// otherwise the first does. The main output always has a thread of its own.
+#include "filter/net/daemon.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include "filter/engine/service.h"
+#include "filter/errors.h"
+#include "filter/io/log.h"
+#include "filter/net/http_server.h"
+#include "filter/net/intake.h"
+#include "filter/net/publisher.h"
+#include "filter/report/summary.h"
+// After listener.h, which prepares for Asio.
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/signal_set.hpp>
+
+namespace editq {
+namespace {
+
+constexpr std::chrono::milliseconds kTick{20};
+// Senders are held back while more than this waits to be judged, or to be written.
+constexpr std::size_t kMostUnjudgedBytes = std::size_t{2} << 20U;
+constexpr std::size_t kMostUnwrittenBytes = std::size_t{4} << 20U;
+constexpr std::size_t kBatchOverhead = 2048;
+constexpr double kUnhealthySeconds = 10;
+constexpr std::uint32_t kSweepsToForget = 8;
+// After SIGTERM: how long what senders have already sent is still read, and then how long the last
+// acknowledgements and subscribers get.
+constexpr Nanoseconds kLongestDrain = 2 * kSecond;
+constexpr Nanoseconds kLongestFarewell = kSecond;
+
+void RaiseDescriptorLimit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+class Daemon {
+ public:
+  Daemon(const ConfigSource& source, Config config)
+      : source_(source),
+        config_(std::move(config)),
+        judge_io_(config_.threads > 1 ? second_io_ : io_),
+        directory_(config_.max_channels),
+        service_(config_, directory_, ServiceEvents()) {
+    log_.Open(config_.rejects_path, File::Mode::kAppend);
+    const ServeOptions& options = config_.serve;
+    if (options.publish) publisher_.emplace(io_, *options.publish, options);
+    if (options.http) {
+      http_.emplace(io_, *options.http, [this](auto path, auto query, auto respond) {
+        Answer(path, query, std::move(respond));
+      });
+    }
+    intake_.emplace(
+        io_, config_,
+        InletCommons{directory_, log_, [this](BatchPtr batch) { Submit(std::move(batch)); },
+                     [this] { return Congested(); }, [this] { return Now(); }},
+        [this](const std::exception_ptr& failure) { StdinEnded(failure); });
+  }
+
+  int Run() {
+    AwaitSignal();
+    Tick();
+    auto keep_running = asio::make_work_guard(second_io_);
+    std::thread second;
+    if (config_.threads > 1) second = std::thread([this] { RunGuarded(second_io_); });
+    RunGuarded(io_);
+    second_io_.stop();
+    if (second.joinable()) second.join();
+    service_.Close();
+
+    const Pipeline& pipeline = service_.engine().pipeline();
+    if (output_failure_) std::rethrow_exception(output_failure_);
+    Say(SummaryLine(pipeline.tally(), pipeline.channels().size(), log_.rejects(), log_.flaws()));
+    if (pipeline.pending() > 0)
+      Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
+    if (failure_) std::rethrow_exception(failure_);
+    return config_.strict && log_.rejects() + log_.flaws() > 0 ? 1 : 0;
+  }
+
+ private:
+  enum class Phase : std::uint8_t { kServing, kDraining, kWriting, kLeaving };
+
+  Service::Events ServiceEvents() {
+    const auto written = [this](std::vector<Ack> acks) {
+      if (acks.empty() && !congested_.exchange(false)) return;
+      asio::post(io_, [this, acks = std::move(acks)] {
+        intake_->Acknowledge(acks);
+        intake_->Resume();
+      });
+    };
+    const auto failed = [this](std::exception_ptr failure) {
+      output_failure_ = std::move(failure);
+      io_.stop();
+    };
+    return {{written, failed}, [this](const Writer::Head& head, std::string_view bytes) {
+              if (publisher_) publisher_->Publish(head, bytes);
+            }};
+  }
+
+  // Whatever goes wrong, what has been taken in is still written.
+  void RunGuarded(asio::io_context& io) {
+    for (;;) {
+      try {
+        io.run();
+        return;
+      } catch (const std::exception&) {
+        asio::post(io_, [this, failure = std::current_exception()] {
+          if (!failure_) failure_ = failure;
+          StopIntake(false);
+        });
+      }
+    }
+  }
+
+  // Paused senders aren't silent.
+  Nanoseconds Now() { return intake_ && intake_->paused() ? clock_.Skip() : clock_.Now(); }
+
+  bool Congested() {
+    const auto over = [this] {
+      return unjudged_bytes_ > kMostUnjudgedBytes ||
+             service_.output().queued_bytes() > kMostUnwrittenBytes;
+    };
+    if (!over()) return false;
+    // Whoever makes room next will see this, unless that has just happened.
+    congested_ = true;
+    return over();
+  }
+
+  void Submit(BatchPtr batch) {
+    const std::size_t weight =
+        kBatchOverhead + batch->text.size() + batch->values.size() * sizeof(double);
+    unjudged_bytes_ += weight;
+    auto judge = [this, weight, now = Now(), batch = std::move(batch)]() mutable {
+      service_.Push(std::move(batch), now);
+      service_.Deliver();
+      const bool relieved = (unjudged_bytes_ -= weight) < kMostUnjudgedBytes / 2;
+      if (relieved && congested_.exchange(false)) asio::post(io_, [this] { intake_->Resume(); });
+    };
+    if (config_.threads > 1) {
+      asio::post(judge_io_, std::move(judge));
+    } else {
+      judge();
+    }
+  }
+
+  // With one thread it runs at once, so that it keeps its place among the batches.
+  void OnJudge(std::function<void()> task) {
+    config_.threads > 1 ? asio::post(judge_io_, std::move(task)) : task();
+  }
+
+  void SweepIfDue(Nanoseconds now) {
+    const double interval = config_.serve.idle_seconds * kSecond / kSweepsToForget;
+    if (interval == 0 || static_cast<double>(now - last_sweep_) < interval) return;
+    last_sweep_ = now;
+    std::vector<ChannelId> idle = directory_.Sweep(kSweepsToForget);
+    if (idle.empty()) return;
+    OnJudge([this, idle = std::move(idle)] {
+      service_.Forget(idle);
+      asio::post(io_, [this, idle] { directory_.Recycle(idle); });
+    });
+  }
+
+  void Tick() {
+    timer_.expires_after(phase_ == Phase::kServing ? kTick : kTick / 4);
+    timer_.async_wait([this](ErrorCode) { Tick(); });
+    const Nanoseconds now = Now();
+    intake_->Tick(now);
+    if (phase_ == Phase::kServing) {
+      SweepIfDue(now);
+      if (!tick_pending_.exchange(true)) {
+        OnJudge([this, now] {
+          tick_pending_ = false;
+          service_.Tick(now);
+        });
+      }
+    } else if (phase_ == Phase::kDraining) {
+      const bool quiet =
+          std::exchange(bytes_at_last_tick_, intake_->bytes_read()) == intake_->bytes_read() &&
+          !intake_->paused();
+      quiet_ticks_ = quiet ? quiet_ticks_ + 1 : 0;
+      if (quiet_ticks_ >= 3 || SteadyTime() > deadline_) StopIntake(false);
+    } else if (phase_ == Phase::kWriting && stopped_ && service_.output().queued_bytes() == 0) {
+      phase_ = Phase::kLeaving;
+      deadline_ = SteadyTime() + kLongestFarewell;
+    } else if (phase_ == Phase::kLeaving &&
+               (!publisher_ || publisher_->idle() || SteadyTime() > deadline_)) {
+      io_.stop();
+    }
+  }
+
+  void StopIntake(bool ended) {
+    if (phase_ >= Phase::kWriting) return;
+    phase_ = Phase::kWriting;
+    const auto guarded = [this](const auto& action) {
+      try {
+        action();
+      } catch (const std::exception&) {
+        asio::post(io_, [this, failure = std::current_exception()] { failure_ = failure; });
+      }
+    };
+    guarded([this] { intake_->Stop(); });
+    OnJudge([this, ended, guarded] {
+      guarded([&] { service_.Stop(ended); });
+      stopped_ = true;
+    });
+  }
+
+  void StdinEnded(const std::exception_ptr& failure) {
+    if (failure) failure_ = failure;
+    if (config_.serve.sources.empty()) StopIntake(phase_ == Phase::kServing);
+  }
+
+  void AwaitSignal() {
+    signals_.async_wait([this](ErrorCode, int signal) {
+      if (signal == SIGHUP) {
+        AwaitSignal();
+        return Reload();
+      }
+      // A second one then ends the program at once.
+      signals_.remove(SIGTERM);
+      signals_.remove(SIGINT);
+      if (phase_ != Phase::kServing) return;
+      phase_ = Phase::kDraining;
+      deadline_ = SteadyTime() + kLongestDrain;
+    });
+  }
+
+  void Reload() {
+    if (phase_ != Phase::kServing) return;
+    std::shared_ptr<Config> fresh;
+    try {
+      log_.Open(config_.rejects_path, File::Mode::kAppend);
+      fresh = std::make_shared<Config>(source_.Load());
+      fresh->channels.SetOutput(config_.output);
+      const bool same_places =
+          intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
+          fresh->output_path == config_.output_path && fresh->state_path == config_.state_path &&
+          fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;
+      config_.serve.idle_seconds = fresh->serve.idle_seconds;
+      config_.serve.metric_channels = fresh->serve.metric_channels;
+      Say(same_places
+              ? "reloaded the configuration"
+              : "reloaded the configuration; changes to addresses and outputs wait for a restart");
+    } catch (const std::runtime_error& error) {
+      ++failed_reloads_;
+      Say(fmt::format("{}; the old configuration stays in force", error.what()));
+    }
+    OnJudge([this, fresh] { service_.Reload(fresh.get()); });
+  }
+
+  void Answer(std::string_view path, std::string_view /*query*/, HttpServer::Respond respond) {
+    const double stalled = service_.output().StalledSeconds();
+    if (path == "/healthz") {
+      return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}
+                                                 : HttpReply{503, "the output is stalled\n"});
+    }
+    if (path != "/metrics") return respond({404, "not found\n"});
+    DaemonCounts counts;
+    intake_->Count(counts);
+    if (publisher_) publisher_->Count(counts);
+    counts.failed_reloads = failed_reloads_;
+    counts.output_queue_bytes = service_.output().queued_bytes();
+    counts.output_stalled_seconds = stalled;
+    OnJudge([this, counts, respond = std::move(respond), now = Now(),
+             most = config_.serve.metric_channels]() mutable {
+      const Engine& engine = service_.engine();
+      MetricsPage page;
+      page.AddTally(engine.pipeline().tally(), engine.pipeline().pending(),
+                    engine.pipeline().channels().size());
+      page.AddDaemon(counts);
+      page.Single("repeated_batches_total", "Batches that were sent again, and not written twice.",
+                  engine.repeated_batches());
+      page.AddAges(engine, directory_, now, most);
+      respond({200, page.text(), kMetricsType});
+    });
+  }
+
+  const ConfigSource& source_;
+  Config config_;
+  asio::io_context io_{1};
+  asio::io_context second_io_{1};
+  asio::io_context& judge_io_;
+  asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
+  asio::steady_timer timer_{io_};
+  ListeningClock clock_;
+  ChannelDirectory directory_;
+  RejectLog log_;
+  std::atomic<std::size_t> unjudged_bytes_ = 0;
+  std::atomic<bool> congested_ = false;
+  std::atomic<bool> tick_pending_ = false;
+  std::atomic<bool> stopped_ = false;
+  std::exception_ptr output_failure_;
+  std::exception_ptr failure_;
+  Service service_;
+  std::optional<Publisher> publisher_;
+  std::optional<HttpServer> http_;
+  std::optional<Intake> intake_;
+  Phase phase_ = Phase::kServing;
+  std::int64_t deadline_ = 0;
+  Nanoseconds last_sweep_ = 0;
+  std::uint64_t bytes_at_last_tick_ = 0;
+  int quiet_ticks_ = 0;
+  std::uint64_t failed_reloads_ = 0;
+};
+
+}  // namespace
+
+int Serve(const ConfigSource& source, Config config) {
+  RaiseDescriptorLimit();
+  return Daemon(source, std::move(config)).Run();
+}
+
+}  // namespace editq

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "filter/config/config.h"
+
+namespace editq {
+
+// Runs `editq serve` until a signal ends it or, if stdin is its only input, that ends. Returns the
+// exit status.
+int Serve(const ConfigSource& source, Config config);
+
+}  // namespace editq

@@ -1,0 +1,195 @@
+#include "filter/net/inlet.h"
+
+#include <fmt/core.h>
+
+#include <boost/asio/write.hpp>
+
+#include "filter/errors.h"
+#include "filter/formats/proto/proto_encoder.h"
+
+namespace editq {
+namespace {
+
+constexpr std::size_t kReadBytes = std::size_t{128} << 10U;
+// A sender that has closed its half still gets its acknowledgements, for this long.
+constexpr Nanoseconds kLinger = 60 * kSecond;
+// For a sender that doesn't read its answers.
+constexpr std::size_t kMostRefusalBytes = std::size_t{64} << 10U;
+constexpr std::size_t kMostPendingAcks = 4096;
+
+}  // namespace
+
+Inlet::Inlet(asio::io_context& io, int descriptor, std::string name, InputOptions options,
+             InletCommons& commons, std::function<void(const Inlet&, std::exception_ptr)> closed)
+    : stream_(io, descriptor),
+      commons_(commons),
+      closed_(std::move(closed)),
+      source_(commons.log, std::move(name)),
+      reader_(std::move(options), commons.directory, source_),
+      timer_(commons.max_delay_seconds),
+      anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {
+  stream_.non_blocking(true);
+}
+
+void Inlet::Start() {
+  commons_.open.insert(shared_from_this());
+  Step();
+}
+
+bool Inlet::Pause() {
+  if (stopping_ || !commons_.congested()) return false;
+  state_ = State::kPaused;
+  commons_.paused.push_back(shared_from_this());
+  return true;
+}
+
+void Inlet::Submit(BatchPtr batch) {
+  if (std::optional<Receipt>& receipt = batch->receipt; receipt && !mute_) {
+    if (receipt->sender.empty()) receipt->sender = anonymous_name_;
+    if (receipt->sequence > 0) {
+      owed_[receipt->sender] = std::max(owed_[receipt->sender], receipt->sequence);
+      commons_.routes[receipt->sender] = weak_from_this();
+    }
+    if (!receipt->refusal.empty() && refusals_.size() < kMostRefusalBytes) {
+      EncodeRefusal(receipt->sequence, receipt->refusal, refusals_);
+      Reply();
+    }
+  }
+  commons_.submit(std::move(batch));
+}
+
+// Returns false if it had to pause. A little gzip can hold a great many rows.
+bool Inlet::Decode() {
+  for (std::size_t bytes = 0; BatchPtr batch = reader_.Next();) {
+    bytes += batch->text.size() + batch->values.size() * sizeof(double);
+    Submit(std::move(batch));
+    if (bytes > 4 * kReadBytes && Pause()) {
+      if (own_buffer_.empty()) own_buffer_.swap(commons_.buffer);
+      return false;
+    }
+  }
+  own_buffer_ = std::vector<char>();
+  if (reader_.undecided()) {
+    commons_.watched.insert(shared_from_this());
+    timer_.Check(reader_, commons_.now(), last_input_.value_or(0));
+  }
+  return true;
+}
+
+void Inlet::Read() {
+  commons_.buffer.resize(kReadBytes);
+  ErrorCode error;
+  const std::size_t count = stream_.read_some(asio::buffer(commons_.buffer), error);
+  if (error == asio::error::would_block || error == asio::error::interrupted) {
+    state_ = State::kAwaitingInput;
+  } else if (error) {
+    ended_ = true;
+    reader_.End(error == asio::error::eof);
+  } else {
+    commons_.bytes_read += count;
+    last_input_ = commons_.now();
+    reader_.Feed({commons_.buffer.data(), count});
+  }
+}
+
+// Reads once, and then lets the other inlets have their turn.
+void Inlet::Step() {
+  if (state_ == State::kLingering || state_ == State::kClosed) return;
+  state_ = State::kRunning;
+  try {
+    if (!Decode() || (!ended_ && Pause())) return;
+    if (!ended_ && stopping_) {
+      ended_ = true;
+      reader_.End(false);
+    }
+    if (!ended_) Read();
+    if (!Decode()) return;
+  } catch (const InputError&) {
+    return Finish(std::current_exception());
+  } catch (const UsageError&) {
+    return Finish(std::current_exception());
+  }
+  if (ended_) return Finish(nullptr);
+  const State expected = state_;
+  const auto go_on = [self = shared_from_this(), expected] {
+    if (self->state_ == expected) self->Step();
+  };
+  if (state_ == State::kRunning) {
+    asio::post(stream_.get_executor(), go_on);
+  } else if (!std::exchange(wait_pending_, true)) {
+    stream_.async_wait(asio::posix::descriptor_base::wait_read, [this, go_on](ErrorCode) {
+      wait_pending_ = false;
+      go_on();
+    });
+  }
+}
+
+void Inlet::Tick(Nanoseconds now) {
+  if (state_ == State::kLingering) {
+    if (now >= linger_until_) stopping_ = true;
+    CloseIfDone();
+  } else if (!reader_.undecided()) {
+    timer_.Check(reader_, now, now);
+    commons_.watched.erase(shared_from_this());
+  } else if (timer_.Check(reader_, now, last_input_.value_or(now)) &&
+             state_ == State::kAwaitingInput) {
+    Step();
+  }
+}
+
+void Inlet::Stop() {
+  stopping_ = true;
+  Step();
+}
+
+void Inlet::Acknowledge(const std::string& sender, std::uint64_t sequence) {
+  if (const auto owed = owed_.find(sender); owed != owed_.end() && owed->second <= sequence) {
+    owed_.erase(owed);
+    commons_.routes.erase(sender);
+  }
+  if (acks_.size() < kMostPendingAcks) acks_[sender] = sequence;
+  Reply();
+}
+
+void Inlet::Reply() {
+  if (!sending_.empty() || state_ == State::kClosed) return;
+  sending_.swap(refusals_);
+  for (const auto& [sender, sequence] : std::exchange(acks_, {})) {
+    EncodeAck(IsAnonymous(sender) ? "" : sender, sequence, sending_);
+  }
+  if (sending_.empty()) return CloseIfDone();
+  asio::async_write(stream_, asio::buffer(sending_.data(), sending_.size()),
+                    [self = shared_from_this()](ErrorCode error, std::size_t) {
+                      self->sending_.clear();
+                      if (error) self->linger_until_ = 0;
+                      self->Reply();
+                    });
+}
+
+void Inlet::Finish(std::exception_ptr failure) {
+  failure_ = std::move(failure);
+  state_ = State::kLingering;
+  linger_until_ = commons_.now() + (failure_ ? 0 : kLinger);
+  commons_.watched.insert(shared_from_this());
+  CloseIfDone();
+}
+
+void Inlet::CloseIfDone() {
+  const bool answered = owed_.empty() && sending_.empty();
+  if (state_ != State::kLingering || !(answered || (stopping_ && commons_.now() >= linger_until_)))
+    return;
+  const std::shared_ptr<Inlet> self = shared_from_this();
+  state_ = State::kClosed;
+  for (const auto& [sender, sequence] : owed_) {
+    const auto route = commons_.routes.find(sender);
+    if (route != commons_.routes.end() && route->second.lock() == self)
+      commons_.routes.erase(route);
+  }
+  ErrorCode ignored;
+  stream_.close(ignored);
+  commons_.open.erase(self);
+  commons_.watched.erase(self);
+  closed_(*this, failure_);
+}
+
+}  // namespace editq

@@ -1,0 +1,93 @@
+#pragma once
+
+#include "filter/net/listener.h"
+// After listener.h, which prepares for Asio.
+#include <boost/asio/posix/stream_descriptor.hpp>
+#include <deque>
+#include <map>
+#include <memory>
+#include <set>
+#include <vector>
+
+#include "filter/engine/file_feed.h"
+#include "filter/engine/reject_log.h"
+#include "filter/formats/reader.h"
+
+namespace editq {
+
+class Inlet;
+
+// What a daemon's inlets share.
+struct InletCommons {
+  ChannelDirectory& directory;
+  RejectLog& log;
+  std::function<void(BatchPtr)> submit;
+  std::function<bool()> congested;
+  std::function<Nanoseconds()> now;
+
+  std::optional<double> max_delay_seconds{};
+  std::vector<char> buffer{};
+  std::set<std::shared_ptr<Inlet>> open{};
+  std::set<std::shared_ptr<Inlet>> watched{};            // Those that need to be told the time.
+  std::deque<std::shared_ptr<Inlet>> paused{};           // Those that wait for the output.
+  std::map<std::string, std::weak_ptr<Inlet>> routes{};  // Where each sender's acks go.
+  std::uint64_t bytes_read = 0;
+  std::uint64_t opened = 0;
+};
+
+// One connection, or stdin: reads it, decodes it, and answers a proto sender.
+class Inlet : public std::enable_shared_from_this<Inlet> {
+ public:
+  // Takes over the descriptor. `closed` is told how it ended: with nothing if all went well.
+  Inlet(asio::io_context& io, int descriptor, std::string name, InputOptions options,
+        InletCommons& commons, std::function<void(const Inlet&, std::exception_ptr)> closed);
+
+  // It can't be written to, and its sender gets no answers.
+  void Mute() { mute_ = true; }
+  void Start();
+  // Goes on reading, after a pause.
+  void Resume() { Step(); }
+  void Tick(Nanoseconds now);
+  // Reads no more, and hands on what it has.
+  void Stop();
+  void Acknowledge(const std::string& sender, std::uint64_t sequence);
+
+  const Reader& reader() const { return reader_; }
+  bool heard_anything() const { return last_input_.has_value(); }
+
+ private:
+  enum class State : std::uint8_t { kRunning, kAwaitingInput, kPaused, kLingering, kClosed };
+
+  void Step();
+  bool Decode();
+  bool Pause();
+  void Read();
+  void Submit(BatchPtr batch);
+  void Reply();
+  void Finish(std::exception_ptr failure);
+  void CloseIfDone();
+
+  asio::posix::stream_descriptor stream_;
+  InletCommons& commons_;
+  std::function<void(const Inlet&, std::exception_ptr)> closed_;
+  RejectLog::Source source_;
+  Reader reader_;
+  DetectionTimer timer_;
+  std::string anonymous_name_;
+  std::vector<char> own_buffer_;  // The shared one, taken while the reader is paused within it.
+  State state_ = State::kRunning;
+  bool mute_ = false;
+  bool ended_ = false;
+  bool stopping_ = false;
+  bool wait_pending_ = false;
+  std::optional<Nanoseconds> last_input_;
+  Nanoseconds linger_until_ = 0;
+  std::exception_ptr failure_;
+
+  std::map<std::string, std::uint64_t> owed_;  // The highest sequence of each sender that waits.
+  std::map<std::string, std::uint64_t> acks_;  // Yet to be sent.
+  Bytes refusals_;
+  Bytes sending_;
+};
+
+}  // namespace editq

@@ -1,0 +1,118 @@
+#include "filter/net/publisher.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/asio/write.hpp>
+#include <deque>
+
+#include "filter/formats/text.h"
+#include "filter/io/log.h"
+
+namespace editq {
+namespace {
+
+// What a queued piece costs besides its bytes.
+constexpr std::size_t kPieceOverhead = 96;
+constexpr std::size_t kPiecesPerWrite = 64;
+
+}  // namespace
+
+struct Publisher::Subscriber {
+  explicit Subscriber(Tcp::socket connection) : socket(std::move(connection)) {}
+
+  Tcp::socket socket;
+  Writer::Head head;
+  std::deque<std::shared_ptr<const std::string>> pieces;
+  std::size_t bytes = 0;
+  bool writing = false;
+};
+
+Publisher::Publisher(asio::io_context& io, const Address& address, const ServeOptions& options)
+    : io_(io),
+      most_bytes_(options.subscriber_bytes),
+      most_subscribers_(options.max_connections),
+      listener_(io, address, "subscribers",
+                [this](Tcp::socket socket) { Accept(std::move(socket)); }) {}
+
+void Publisher::Accept(Tcp::socket socket) {
+  if (subscribers_.size() >= most_subscribers_) {
+    ++refused_;
+    return;
+  }
+  const SubscriberPtr subscriber =
+      *subscribers_.insert(std::make_shared<Subscriber>(std::move(socket))).first;
+  any_ = true;
+  // One that has only closed its sending half is still listening, so only an error counts.
+  subscriber->socket.async_wait(Tcp::socket::wait_error,
+                                [this, subscriber](ErrorCode) { Drop(subscriber); });
+}
+
+void Publisher::Drop(const SubscriberPtr& subscriber) {
+  ErrorCode ignored;
+  subscriber->socket.close(ignored);
+  subscribers_.erase(subscriber);
+  any_ = !subscribers_.empty();
+}
+
+void Publisher::Publish(const Writer::Head& head, std::string_view bytes) {
+  if (!any_) return;
+  asio::post(io_, [this, head, copy = std::make_shared<const std::string>(bytes)] {
+    for (const SubscriberPtr& subscriber : std::vector(subscribers_.begin(), subscribers_.end()))
+      Offer(subscriber, head, copy);
+  });
+}
+
+void Publisher::Offer(const SubscriberPtr& subscriber, const Writer::Head& head,
+                      const std::shared_ptr<const std::string>& bytes) {
+  if (subscriber->bytes > most_bytes_) {
+    ++cut_off_;
+    Say(fmt::format(
+        "the subscriber {} is over {} bytes behind (limits.subscriber_bytes), and is cut off",
+        PeerOf(subscriber->socket).Text(), WithCommas(most_bytes_)));
+    return Drop(subscriber);
+  }
+  const auto add = [&](std::shared_ptr<const std::string> piece) {
+    subscriber->bytes += piece->size() + kPieceOverhead;
+    subscriber->pieces.push_back(std::move(piece));
+  };
+  if (std::exchange(subscriber->head, head) != head) add({head, &head->text});
+  add(bytes);
+  Send(subscriber);
+}
+
+void Publisher::Send(const SubscriberPtr& subscriber) {
+  if (subscriber->writing || subscriber->pieces.empty()) return;
+  subscriber->writing = true;
+  std::vector<asio::const_buffer> buffers;
+  for (std::size_t i = 0; i < std::min(kPiecesPerWrite, subscriber->pieces.size()); ++i) {
+    buffers.push_back(asio::buffer(*subscriber->pieces[i]));
+  }
+  // By default each system call takes only 64 KB, which can't keep up with the main output.
+  const auto whole = [](ErrorCode error, std::size_t) {
+    return error ? std::size_t{0} : SIZE_MAX / 2;
+  };
+  asio::async_write(subscriber->socket, buffers, whole,
+                    [this, subscriber, count = buffers.size()](ErrorCode error, std::size_t size) {
+                      if (error) return Drop(subscriber);
+                      subscriber->writing = false;
+                      subscriber->bytes -= size + count * kPieceOverhead;
+                      subscriber->pieces.erase(
+                          subscriber->pieces.begin(),
+                          subscriber->pieces.begin() + static_cast<std::ptrdiff_t>(count));
+                      Send(subscriber);
+                    });
+}
+
+bool Publisher::idle() const {
+  return std::ranges::none_of(subscribers_,
+                              [](const SubscriberPtr& subscriber) { return subscriber->writing; });
+}
+
+void Publisher::Count(DaemonCounts& counts) const {
+  counts.subscribers = subscribers_.size();
+  counts.subscribers_cut_off = cut_off_;
+  counts.connections_refused += refused_;
+}
+
+}  // namespace editq

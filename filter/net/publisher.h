@@ -1,0 +1,46 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <set>
+#include <string>
+
+#include "filter/formats/writer.h"
+#include "filter/net/listener.h"
+#include "filter/report/metrics.h"
+
+namespace editq {
+
+// Copies the output to TCP subscribers, from the moment each connects. One that falls too far
+// behind is cut off.
+class Publisher {
+ public:
+  Publisher(asio::io_context& io, const Address& address, const ServeOptions& options);
+
+  // From any thread.
+  void Publish(const Writer::Head& head, std::string_view bytes);
+
+  bool idle() const;
+  void Count(DaemonCounts& counts) const;
+
+ private:
+  struct Subscriber;
+  using SubscriberPtr = std::shared_ptr<Subscriber>;
+
+  void Accept(Tcp::socket socket);
+  void Offer(const SubscriberPtr& subscriber, const Writer::Head& head,
+             const std::shared_ptr<const std::string>& bytes);
+  void Send(const SubscriberPtr& subscriber);
+  void Drop(const SubscriberPtr& subscriber);
+
+  asio::io_context& io_;
+  std::size_t most_bytes_;
+  std::size_t most_subscribers_;
+  std::set<SubscriberPtr> subscribers_;
+  std::atomic<bool> any_ = false;
+  std::uint64_t cut_off_ = 0;
+  std::uint64_t refused_ = 0;
+  Listener listener_;
+};
+
+}  // namespace editq

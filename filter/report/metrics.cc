@@ -1,0 +1,86 @@
+#include "filter/report/metrics.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "filter/formats/number.h"
+
+namespace editq {
+
+void MetricsPage::Family(std::string_view name, std::string_view help) {
+  family_ = fmt::format("editq_{}", name);
+  text_ += fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", family_, help,
+                       name.ends_with("_total") ? "counter" : "gauge");
+}
+
+void MetricsPage::Add(double value, std::string_view label, std::string_view label_value) {
+  text_ += family_;
+  if (!label.empty()) {
+    text_ += fmt::format("{{{}=\"", label);
+    for (const char c : ToUtf8(label_value)) {
+      if (c == '\\' || c == '"' || c == '\n') text_ += '\\';
+      text_ += c == '\n' ? 'n' : c;
+    }
+    text_ += "\"}";
+  }
+  text_ += fmt::format(" {}\n", NumberText(value));
+}
+
+void MetricsPage::Single(std::string_view name, std::string_view help, std::uint64_t value) {
+  Family(name, help);
+  Add(static_cast<double>(value));
+}
+
+void MetricsPage::AddTally(const Tally& tally, std::uint64_t held, std::size_t channels) {
+  Family("samples_total", "Samples judged, by QARTOD flag.");
+  for (const Flag flag : kFlags) {
+    Add(static_cast<double>(tally.by_flag[IndexOf(flag)]), "flag",
+        std::to_string(static_cast<int>(flag)));
+  }
+  Family("reasons_total", "Samples that each check objected to.");
+  for (std::size_t i = 0; i < kCheckNames.size(); ++i)
+    Add(static_cast<double>(tally.by_reason[i]), "reason", kCheckNames[i]);
+  Single("replacements_total", "Failed or missing samples that got a replacement.", tally.replaced);
+  Single("held_samples", "Samples that wait for a verdict.", held);
+  Single("channels", "Channels that are remembered.", channels);
+}
+
+void MetricsPage::AddRejects(std::uint64_t rejected, std::uint64_t flawed) {
+  Single("rejects_total", "Lines and messages that could not be read.", rejected);
+  Single("flawed_lines_total", "Lines that were read but for a cell.", flawed);
+}
+
+void MetricsPage::AddDaemon(const DaemonCounts& counts) {
+  AddRejects(counts.rejected_lines, counts.flawed_lines);
+  Single("input_bytes_total", "Bytes received.", counts.input_bytes);
+  Single("connections", "Open input connections.", counts.connections);
+  Single("connections_opened_total", "Input connections made.", counts.connections_opened);
+  Single("connections_refused_total", "Connections refused at the limit.",
+         counts.connections_refused);
+  Single("subscribers", "Connected subscribers.", counts.subscribers);
+  Single("subscribers_cut_off_total", "Subscribers dropped for being slow.",
+         counts.subscribers_cut_off);
+  Single("failed_reloads_total", "Reloads that found a bad configuration.", counts.failed_reloads);
+  Single("output_queue_bytes", "Bytes that wait for the main output.", counts.output_queue_bytes);
+  Family("output_stalled_seconds", "How long the current write has taken.");
+  Add(counts.output_stalled_seconds);
+}
+
+void MetricsPage::AddAges(const Engine& engine, const ChannelDirectory& directory, Nanoseconds now,
+                          std::size_t most) {
+  Family("channel_age_seconds", "Time since each channel's last sample arrived.");
+  double oldest = 0;
+  std::size_t listed = 0;
+  for (const ChannelId id : engine.pipeline().channels().Ids()) {
+    const Nanoseconds milliseconds =
+        std::max<Nanoseconds>(0, now - engine.clock().LastHeard(id).value_or(now)) / 1'000'000;
+    const double age = static_cast<double>(milliseconds) / 1000;
+    oldest = std::max(oldest, age);
+    if (listed++ < most) Add(age, "channel", directory.Name(id));
+  }
+  Family("oldest_channel_age_seconds", "The largest of those ages, over all channels.");
+  Add(oldest);
+}
+
+}  // namespace editq

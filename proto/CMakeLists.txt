@@ -1,0 +1,7 @@
+find_package(Protobuf REQUIRED)
+
+file(GLOB schemas CONFIGURE_DEPENDS editq/v1/*.proto)
+add_library(editq_proto STATIC ${schemas})
+protobuf_generate(TARGET editq_proto IMPORT_DIRS ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(editq_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(editq_proto PUBLIC protobuf::libprotobuf-lite)
