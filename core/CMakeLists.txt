@@ -1,4 +1,5 @@
 find_package(Boost 1.74 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
@@ -9,4 +10,5 @@ target_compile_features(editq_core PUBLIC cxx_std_20)
 target_include_directories(editq_core PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
-target_link_libraries(editq_core PRIVATE hwy::hwy $<BUILD_INTERFACE:Boost::headers>)
+target_link_libraries(editq_core PRIVATE hwy::hwy $<BUILD_INTERFACE:Boost::headers>
+  $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -6,4 +6,8 @@ namespace editq {
 // The value that Student's t exceeds with probability `tail`.
 double StudentUpperQuantile(double tail, double freedom);
 
+// The probabilities of exceeding a value.
+double ChiSquareTail(double value, double freedom);
+double FisherTail(double value, double freedom, double denominator_freedom);
+
 }  // namespace editq

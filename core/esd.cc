@@ -16,10 +16,6 @@ constexpr double kSodAlpha = 0.05;
 constexpr std::size_t kSodMostSteps = 19;
 constexpr std::size_t kCachedTables = 256;
 
-std::size_t MostSteps(std::size_t n, EsdMethod method) {
-  return method == EsdMethod::kSod ? std::min(kSodMostSteps, n / 2) : n - 2;
-}
-
 std::size_t RoundedRoot(std::size_t n) {
   return static_cast<std::size_t>(std::lround(std::sqrt(static_cast<double>(n))));
 }
@@ -32,20 +28,27 @@ void Validate(std::span<const double> values, const EsdOptions& options) {
   if (!std::ranges::all_of(values, [](double v) { return std::abs(v) <= kLargestCredible; })) {
     throw DataError("a value is not a number, or is beyond 1e150");
   }
-  if (!(options.alpha > 0 && options.alpha < 1)) throw DataError("alpha must lie between 0 and 1");
-  if (options.method == EsdMethod::kSod && (n > kSodLargestSample || options.alpha != kSodAlpha)) {
-    throw DataError("SOD's critical values hold for alpha 0.05 and at most 100 values (there are " +
-                    std::to_string(n) + "): use the method rosner");
-  }
-  const std::size_t most = MostSteps(n, options.method);
-  if (options.max_outliers > most) {
-    throw DataError("max outliers is " + std::to_string(options.max_outliers) + ", but " +
-                    std::to_string(n) + " values allow this method at most " +
-                    std::to_string(most));
-  }
+  if (const std::string problem = EsdProblem(n, options); !problem.empty())
+    throw DataError(problem);
 }
 
 }  // namespace
+
+std::size_t MostSteps(std::size_t n, EsdMethod method) {
+  return method == EsdMethod::kSod ? std::min(kSodMostSteps, n / 2) : n - 2;
+}
+
+std::string EsdProblem(std::size_t n, const EsdOptions& options) {
+  if (!(options.alpha > 0 && options.alpha < 1)) return "alpha must lie between 0 and 1";
+  if (options.method == EsdMethod::kSod && (n > kSodLargestSample || options.alpha != kSodAlpha)) {
+    return "SOD's critical values hold for alpha 0.05 and at most 100 values (there are " +
+           std::to_string(n) + "): use the method rosner";
+  }
+  const std::size_t most = MostSteps(n, options.method);
+  if (options.max_outliers <= most) return {};
+  return "max outliers is " + std::to_string(options.max_outliers) + ", but " + std::to_string(n) +
+         " values allow this method at most " + std::to_string(most);
+}
 
 double RosnerCriticalValue(std::size_t n, std::size_t step, double alpha) {
   const auto left = static_cast<double>(n - step + 1);

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <span>
+#include <string>
 #include <tuple>
 #include <vector>
 
@@ -10,6 +11,10 @@
 namespace editq {
 
 inline constexpr std::size_t kSodLargestSample = 100;
+
+std::size_t MostSteps(std::size_t n, EsdMethod method);
+// Why the options can't be used on n >= 3 values, or nothing.
+std::string EsdProblem(std::size_t n, const EsdOptions& options);
 
 // The ESD test for repeated use: it keeps its work arrays and the critical values it has computed.
 class EsdScreen {

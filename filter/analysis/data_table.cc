@@ -20,6 +20,12 @@ std::vector<std::string_view> NamesOf(const DataTable& table) {
 
 }  // namespace
 
+std::vector<Variable> Selection::Variables() const {
+  std::vector<Variable> variables;
+  for (std::size_t i = 0; i < names.size(); ++i) variables.push_back({names[i], columns[i]});
+  return variables;
+}
+
 bool DataTable::Has(std::string_view name) const {
   return MatchName(NamesOf(*this), name).has_value();
 }

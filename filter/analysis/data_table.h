@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "editq/variable.h"
 #include "filter/formats/batch.h"
 #include "filter/formats/channel_directory.h"
 
@@ -14,6 +15,7 @@ namespace editq {
 // Columns of numbers with no gaps, ready for one of the batch methods.
 struct Selection {
   std::size_t size() const { return rows.size(); }
+  std::vector<Variable> Variables() const;
 
   std::vector<std::string> names;
   std::vector<std::vector<double>> columns;

@@ -1,6 +1,8 @@
 #include "filter/cli/analysis_command.h"
 
 #include "filter/engine/table_loader.h"
+#include "filter/errors.h"
+#include "filter/formats/text.h"
 
 namespace editq {
 
@@ -9,6 +11,19 @@ DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::str
   config.input.for_analysis = true;
   config.input.drop_failed = !arguments.Has("--keep-failed");
   return LoadTable(paths, config);
+}
+
+Selection SelectXAndY(const Arguments& arguments) {
+  const DataTable table = LoadForAnalysis(arguments, arguments.files);
+  const std::string y = arguments.Has("--y") ? table.Find(arguments.analysis.y, "--y").name : "";
+  std::vector<std::string> names =
+      arguments.analysis.x.empty() ? table.Measurements(y) : arguments.analysis.x;
+  for (const std::string& name : names) {
+    if (table.Find(name, "--x").name == y)
+      throw UsageError("--x: " + Quoted(y) + " is y, and can't also be a predictor");
+  }
+  if (!y.empty()) names.push_back(y);
+  return table.Select(names, "--x");
 }
 
 int Present(const Arguments& arguments, const Report& report) {

@@ -9,6 +9,9 @@ namespace editq {
 
 DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::string>& paths);
 
+// The columns of --x, or every measurement, and then that of --y if it is given.
+Selection SelectXAndY(const Arguments& arguments);
+
 // Prints the report in the form asked for. Returns the exit status.
 int Present(const Arguments& arguments, const Report& report);
 

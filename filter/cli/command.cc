@@ -35,8 +35,8 @@ Options operator+(Options a, const Options& b) {
 }
 
 std::vector<Command> AllCommands() {
-  return {FilterCommand(), ServeCommand(), SendCommand(),
-          FitCommand(),    CheckCommand(), SimulateCommand()};
+  return {FilterCommand(),  ServeCommand(),    SendCommand(), FitCommand(),   EsdCommand(),
+          RegressCommand(), LeverageCommand(), TankCommand(), CheckCommand(), SimulateCommand()};
 }
 
 void Print(std::string_view text) { File("-", File::Mode::kAppend).Write(text); }

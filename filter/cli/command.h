@@ -37,6 +37,7 @@ struct Arguments {
   std::vector<std::string> files;
   std::map<std::string, std::vector<std::string>, std::less<>> given;
   ConfigSource config;
+  AnalysisOptions analysis;  // What the options with a setting in "analysis" say.
 };
 
 struct Command {
@@ -63,6 +64,10 @@ Command FilterCommand();
 Command ServeCommand();
 Command SendCommand();
 Command FitCommand();
+Command EsdCommand();
+Command RegressCommand();
+Command LeverageCommand();
+Command TankCommand();
 Command CheckCommand();
 Command SimulateCommand();
 

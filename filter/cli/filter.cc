@@ -28,6 +28,7 @@ void StopOnSignals() {
 
 int RunFilter(const Arguments& arguments) {
   const Config config = arguments.config.Load();
+  AnalysisOutput::Check(config);
   FilterRun run(config, arguments.files);
   StopOnSignals();
   run.Run(stop_requested);
@@ -42,9 +43,7 @@ int RunFilter(const Arguments& arguments) {
   if (run.engine().repeated_batches() > 0) {
     Say(fmt::format("repeated batches left out: {}", run.engine().repeated_batches()));
   }
-  for (const ChannelRules::Rule& rule : run.engine().rules().rules()) {
-    if (!rule.used) Say(fmt::format("{}: no channel matched {}", rule.place, Quoted(rule.glob)));
-  }
+  for (const std::string& message : run.engine().Unmatched()) Say(message);
   if (log.rejects() > 0 && !log.keeps_lines()) Say("--rejects FILE keeps the rejected lines");
   return config.strict && log.rejects() + log.flaws() > 0 ? 1 : 0;
 }

@@ -4,6 +4,7 @@
 
 #include "core/kernels/kernels.h"
 #include "filter/cli/command.h"
+#include "filter/config/analysis_keys.h"
 #include "filter/errors.h"
 #include "filter/formats/text.h"
 #include "filter/io/file.h"
@@ -57,7 +58,11 @@ Arguments Collect(const Command& command, const CLI::App& sub) {
     const std::string flag(option.long_flag());
     for (const std::string& word : sub.get_option(flag)->results()) {
       arguments.given[flag].push_back(word);
-      if (!option.setting.empty()) arguments.config.overrides.push_back(OverrideFor(option, word));
+      if (option.setting.starts_with("analysis.")) {
+        AnalysisKeys().Set(arguments.analysis, OverrideFor(option, word).value);
+      } else if (!option.setting.empty()) {
+        arguments.config.overrides.push_back(OverrideFor(option, word));
+      }
     }
   }
   arguments.config.path = arguments.Text("--config");

@@ -56,6 +56,8 @@ Options StreamFlags() {
               "output.uncertainty"},
              {"--fitted", "", "Add the fitted value and the residual", "output.fitted"},
              {"--each-check", "", "Add each check's own flag", "output.each_check"},
+             {"--analysis-output", "FILE", "Where the configuration's analyses write",
+              "output.analysis_path"},
              {"--max-delay", "DURATION", "On a live feed, hold no sample longer: 500ms",
               "run.max_delay"},
              {"--state", "DIR", "Keep windows and held samples across restarts; output is appended",

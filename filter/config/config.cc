@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <filesystem>
 
+#include "filter/config/analysis_keys.h"
 #include "filter/config/toml_file.h"
 #include "filter/errors.h"
 #include "filter/formats/number.h"
@@ -61,12 +63,19 @@ const Keys<InputOptions>& InputKeys() {
   return kKeys;
 }
 
+void SetAnalysisFormat(Config& config, V value) {
+  constexpr std::array<std::string_view, 2> kNames{"jsonl", "proto"};
+  config.analysis_format = value.ChoiceIndex(kNames) == 0 ? Format::kJsonl : Format::kProto;
+}
+
 const Keys<Config> kOutputKeys{
     {"format", [](Config& c, V v) { c.output.format = v.Choice<Format>(kFormatNames); }},
     {"path", [](Config& c, V v) { c.output_path = v.Text(); }},
     {"rejects", [](Config& c, V v) { c.rejects_path = v.Text(); }},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},
     {"fitted", [](Config& c, V v) { c.output.fitted = v.Boolean(); }},
+    {"analysis_path", [](Config& c, V v) { c.analysis_path = v.Text(); }},
+    {"analysis_format", SetAnalysisFormat},
     {"sync", [](Config& c, V v) { c.serve.sync = v.Boolean(); }},
     {"each_check", [](Config& c, V v) { c.output.each_check = v.Boolean(); }},
 };
@@ -124,6 +133,24 @@ void AddSources(Config& config, V tables) {
   }
 }
 
+void AddAnalyses(Config& config, V tables) {
+  for (V table : tables.Items()) {
+    AnalysisOptions analysis = ReadAnalysis(table);
+    if (std::ranges::count(config.analyses, analysis.name, &AnalysisOptions::name) > 0) {
+      throw UsageError(table.place + ": another analysis has the name " + Quoted(analysis.name) +
+                       "; give each its own");
+    }
+    config.analyses.push_back(std::move(analysis));
+  }
+}
+
+void AddVolumes(Config& config, V tables) {
+  for (V table : tables.Items()) {
+    config.volumes.push_back(ReadVolume(table, config.folder));
+    config.output.derived.push_back(config.volumes.back().name);
+  }
+}
+
 void AddChannels(Config& config, V tables) {
   for (V table : tables.Members()) {
     config.channels.Add({Rank::kGlob, table.key, table.place, table.Members()});
@@ -141,6 +168,8 @@ const Keys<Config> kTables{
     {"run", [](Config& c, V v) { kRunKeys.SetAll(c, v); }},
     {"serve", [](Config& c, V v) { kServeKeys.SetAll(c, v); }},
     {"source", AddSources},
+    {"analysis", AddAnalyses},
+    {"volume", AddVolumes},
     {"limits", [](Config& c, V v) { kLimitKeys.SetAll(c, v); }},
 };
 
@@ -182,6 +211,7 @@ Address ReadAddress(const Value& value) {
 
 Config ConfigSource::Build(const Value& document) const {
   Config config;
+  config.folder = std::filesystem::path(path).parent_path();
   config.input.wall_clock = WallTime;
   kTables.SetAll(config, document);
   for (const Override& setting : overrides) Apply(setting, config);

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "filter/analysis/analysis_options.h"
 #include "filter/config/channel_rules.h"
 #include "filter/config/value.h"
 #include "filter/formats/encoder.h"
@@ -49,6 +50,11 @@ struct Config {
   ChannelRules channels;
   std::string output_path = "-";
   std::string rejects_path;
+  std::vector<AnalysisOptions> analyses;
+  std::vector<VolumeOptions> volumes;
+  std::string analysis_path;
+  Format analysis_format = Format::kJsonl;
+  std::string folder;  // The configuration file's, where the files that it reads are looked for.
   bool strict = false;
   std::optional<double> max_delay_seconds;
   std::size_t threads = 1;

@@ -6,9 +6,10 @@
 #include <algorithm>
 #include <map>
 
-#include "filter/engine/channel_record.h"
+#include "filter/engine/stored_state.h"
 #include "filter/errors.h"
 #include "filter/formats/proto/framing.h"
+#include "filter/io/log.h"
 
 namespace editq {
 namespace {
@@ -54,6 +55,12 @@ class Saver {
     }
     for (ParkedRow* row : engine_.pipeline().parked().All()) SaveRow(*row);
     for (const auto& [name, sender] : engine_.receipts().senders()) SaveSender(name, sender);
+    for (const std::unique_ptr<Accumulator>& accumulator : engine_.analyses().accumulators()) {
+      stored::Analysis& record = *entry_.mutable_analysis();
+      record.set_identity(accumulator->identity());
+      Store(accumulator->state(), record);
+      Emit(record);
+    }
     AppendWord(Checksum(checksum_, out_.view()), out_);
     sink_(out_.view());
   }
@@ -131,6 +138,7 @@ class Loader {
       if (entry.has_layout())
         layouts_.push_back(std::make_shared<const Layout>(Restored(entry.layout())));
       if (entry.has_row()) LoadRow(entry.row());
+      if (entry.has_analysis()) LoadAnalysis(entry.analysis());
       if (entry.has_sender()) LoadSender(entry.sender());
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
@@ -188,6 +196,20 @@ class Loader {
     batch->EndRow(record.time(), 0, size, record.seam());
     batch->rows[0].padding = record.padding();
     engine_.pipeline().RestoreRows(*batch);
+  }
+
+  void LoadAnalysis(const stored::Analysis& record) {
+    Accumulator* accumulator = engine_.analyses().Find(record.identity());
+    if (accumulator == nullptr) {
+      Say(
+          fmt::format("the analysis {} is gone or has other channels or another window, so its "
+                      "rows are not resumed",
+                      Quoted(record.identity().substr(0, record.identity().find('\n')))));
+      return;
+    }
+    Require(std::ssize(accumulator->state().queues) == record.queues_size(),
+            "an analysis's sizes disagree");
+    accumulator->state() = Restored(record);
   }
 
   void LoadSender(const stored::Sender& record) {

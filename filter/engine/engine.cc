@@ -4,8 +4,13 @@
 
 namespace editq {
 
-Engine::Engine(const Config& config, const ChannelDirectory& directory)
-    : directory_(directory), rules_(config.channels), pipeline_(Plans()) {
+Engine::Engine(const Config& config, ChannelDirectory& directory)
+    : directory_(directory),
+      rules_(config.channels),
+      pipeline_(Plans()),
+      volumes_(config.volumes, directory),
+      analyses_(directory) {
+  analyses_.Configure(config.analyses);
   clock_.SetMaxDelay(config.max_delay_seconds);
 }
 
@@ -37,6 +42,8 @@ void Engine::Resume(Nanoseconds now) { clock_.Heard(pipeline_.channels().Ids(), 
 void Engine::Reconfigure(const Config& config) {
   rules_ = config.channels;
   pipeline_.Reconfigure(Plans());
+  volumes_.Recalibrate(config.volumes);
+  analyses_.Configure(config.analyses);
   clock_.SetMaxDelay(config.max_delay_seconds);
 }
 
@@ -48,13 +55,36 @@ void Engine::Forget(const std::vector<ChannelId>& ids, std::vector<BatchPtr>& ou
                           [&](ChannelId id) { return pipeline_.parked().Front(id) != nullptr; }))
     Finish(out);
   receipts_.Prune(pipeline_);
+  volumes_.watch().ForgetNumbers();
+  analyses_.watch().ForgetNumbers();
   for (const ChannelId id : ids) {
     pipeline_.channels().Close(id);
     clock_.Forget(id);
   }
 }
 
-void Engine::Collect(std::vector<BatchPtr>& out, bool hurry) { pipeline_.Collect(out, hurry); }
+std::vector<std::string> Engine::Unmatched() const {
+  std::vector<std::string> messages;
+  for (const ChannelRules::Rule& rule : rules_.rules()) {
+    if (!rule.used) messages.push_back(rule.place + ": no channel matched " + Quoted(rule.glob));
+  }
+  for (const std::vector<std::string>& names :
+       {volumes_.watch().Unseen(), analyses_.watch().Unseen()}) {
+    for (const std::string& name : names)
+      messages.push_back("an analysis or a volume needs the channel " + Quoted(name) +
+                         ", which never came");
+  }
+  return messages;
+}
+
+void Engine::Collect(std::vector<BatchPtr>& out, bool hurry) {
+  const std::size_t before = out.size();
+  pipeline_.Collect(out, hurry);
+  for (const BatchPtr& batch : std::span(out).subspan(before)) {
+    volumes_.Derive(*batch);
+    analyses_.Add(*batch);
+  }
+}
 
 void Engine::Finish(std::vector<BatchPtr>& out) {
   pipeline_.FlushAll();

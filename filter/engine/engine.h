@@ -3,6 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "filter/analysis/live_analyses.h"
+#include "filter/analysis/volumes.h"
 #include "filter/config/config.h"
 #include "filter/pipeline/pipeline.h"
 #include "filter/pipeline/receipts.h"
@@ -14,7 +16,7 @@ namespace editq {
 // one thread at a time.
 class Engine {
  public:
-  Engine(const Config& config, const ChannelDirectory& directory);
+  Engine(const Config& config, ChannelDirectory& directory);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   ~Engine();
@@ -22,7 +24,7 @@ class Engine {
   // `now` is given for live input, whose channels are then released by the clock.
   void Push(BatchPtr batch, std::optional<Nanoseconds> now);
   void Tick(Nanoseconds now) { clock_.Tick(pipeline_, now); }
-  // As Pipeline::Collect.
+  // As Pipeline::Collect. The batches also get their derived samples, and feed the analyses.
   void Collect(std::vector<BatchPtr>& out, bool hurry);
   // Judges and collects all that is held.
   void Finish(std::vector<BatchPtr>& out);
@@ -38,12 +40,15 @@ class Engine {
   void Forget(const std::vector<ChannelId>& ids, std::vector<BatchPtr>& out);
 
   const ReleaseClock& clock() const { return clock_; }
+  LiveAnalyses& analyses() { return analyses_; }
+  const LiveAnalyses& analyses() const { return analyses_; }
+  // What the configuration names, but the input has not had.
+  std::vector<std::string> Unmatched() const;
   Receipts& receipts() { return receipts_; }
   const Receipts& receipts() const { return receipts_; }
   std::uint64_t repeated_batches() const { return repeated_batches_; }
   Pipeline& pipeline() { return pipeline_; }
   const Pipeline& pipeline() const { return pipeline_; }
-  const ChannelRules& rules() const { return rules_; }
 
  private:
   PlanSource Plans();
@@ -53,6 +58,8 @@ class Engine {
   Pipeline pipeline_;
   ReleaseClock clock_;
   Receipts receipts_;
+  Volumes volumes_;
+  LiveAnalyses analyses_;
   std::uint64_t repeated_batches_ = 0;
 };
 

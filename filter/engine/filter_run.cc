@@ -16,14 +16,15 @@ FilterRun::FilterRun(const Config& config, std::vector<std::string> paths)
     : config_(config),
       directory_(config.max_channels),
       feed_(std::move(paths), config.input, directory_, log_,
-            {config.output_path, config.rejects_path}),
+            {config.output_path, config.rejects_path, config.analysis_path}),
       engine_(config, directory_),
       state_(OpenState()),
-      output_(config.output_path, state_ ? File::Mode::kAppend : File::Mode::kReplace),
+      output_(config.output_path, WriteMode()),
+      analysis_output_(config, engine_, WriteMode(), true),
       writer_(config.output, directory_, [this](const Writer::Head& head, Bytes& bytes) {
         output_.Write(head, bytes.view());
       }) {
-  log_.Open(config.rejects_path, state_ ? File::Mode::kAppend : File::Mode::kReplace);
+  log_.Open(config.rejects_path, WriteMode());
   feed_.SetMaxDelay(config.max_delay_seconds);
 }
 
@@ -89,6 +90,8 @@ void FilterRun::Write(Load& load) {
   if (load.step.now) writer_.Flush();
   if (load.step.end) writer_.Finish();
   // The last step is past the judging stage, so nothing else is using the engine.
+  if (load.step.end && !state_) engine_.analyses().Finish();
+  if (load.step.end) analysis_output_.Drain();
   if (load.step.end && state_) load.checkpoint = state_->Draft(engine_, directory_);
   if (!load.checkpoint) return;
   output_.Sync();

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "filter/config/config.h"
+#include "filter/engine/analysis_output.h"
 #include "filter/engine/engine.h"
 #include "filter/engine/file_feed.h"
 #include "filter/engine/output_file.h"
@@ -44,6 +45,7 @@ class FilterRun {
   };
 
   std::optional<StateFolder> OpenState();
+  File::Mode WriteMode() const { return state_ ? File::Mode::kAppend : File::Mode::kReplace; }
   void Work(const std::atomic<bool>& stop);
   FileFeed::Step Read(bool stop);
   void Judge(Load& load);
@@ -58,6 +60,7 @@ class FilterRun {
   Engine engine_;
   std::optional<StateFolder> state_;
   OutputFile output_;
+  AnalysisOutput analysis_output_;
   Writer writer_;
 
   std::atomic<std::uint64_t> next_ticket_ = 0;

@@ -22,6 +22,7 @@ Service::Service(const Config& config, ChannelDirectory& directory, Events event
         output_->Add(std::move(job));
       }) {
   if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine_, directory);
+  analysis_output_.emplace(config, engine_, File::Mode::kAppend, false);
   output_ = std::make_unique<OutputThread>(OutputFile(config.output_path, File::Mode::kAppend),
                                            state_ ? &*state_ : nullptr, config.serve.sync,
                                            std::move(events.output));
@@ -75,13 +76,18 @@ void Service::Reload(const Config* config) {
   OutputThread::Job job;
   job.reopen = true;
   output_->Add(std::move(job));
+  try {
+    analysis_output_->Reopen();
+  } catch (const std::system_error& error) {
+    Say(fmt::format("{}; the old output stays open", error.what()));
+  }
   Deliver();
 }
 
 void Service::Stop(bool ended) {
   if (ended || !state_) engine_.Finish(judged_);
   Deliver();
-  if (!state_) return;
+  if (!state_) return engine_.analyses().Finish();
   try {
     // An earlier draft may still be queued under the same name.
     if (output_->AwaitCheckpoint()) Checkpoint();

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "filter/engine/analysis_output.h"
 #include "filter/engine/engine.h"
 #include "filter/engine/output_thread.h"
 #include "filter/engine/state_folder.h"
@@ -33,7 +34,10 @@ class Service {
   // With a state folder, held samples go into the checkpoint unless the input has `ended`.
   void Stop(bool ended);
   // Waits until all is written.
-  void Close() { output_.reset(); }
+  void Close() {
+    output_.reset();
+    analysis_output_->Drain();
+  }
 
   const Engine& engine() const { return engine_; }
   const OutputThread& output() const { return *output_; }
@@ -49,6 +53,7 @@ class Service {
   std::int64_t last_checkpoint_;
   bool changed_ = false;
   std::unique_ptr<OutputThread> output_;
+  std::optional<AnalysisOutput> analysis_output_;
   Writer writer_;
   std::vector<BatchPtr> judged_;
 };

@@ -47,6 +47,7 @@ void Batch::Clear() {
   text.clear();
   rows.clear();
   DropOpenCells();
+  derived_from.clear();
   verdict_of.clear();
   verdicts.clear();
   verdicts.push_back({});
@@ -60,6 +61,7 @@ std::size_t Batch::held_bytes() const {
 void BatchRecycler::operator()(Batch* batch) const {
   std::unique_ptr<Batch> owned(batch);
   owned->layout.reset();
+  owned->derived.reset();
   if (owned->held_bytes() > kLargestSpareBytes) return;
   Spares& spares = TheSpares();
   const std::scoped_lock lock(spares.mutex);

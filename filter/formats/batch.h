@@ -54,6 +54,14 @@ inline bool IsAnonymous(std::string_view sender) {
   return sender.empty() || sender[0] == kAnonymous;
 }
 
+struct Batch;
+
+// Batches are recycled with their memory, so that a running stream allocates nothing.
+struct BatchRecycler {
+  void operator()(Batch* batch) const;
+};
+using BatchPtr = std::unique_ptr<Batch, BatchRecycler>;
+
 // Rows of one input, with their samples in columns. Decoders fill it, the pipeline adds the
 // verdicts, and encoders write it.
 struct Batch {
@@ -91,13 +99,10 @@ struct Batch {
   // Most samples pass with nothing to add, and share verdicts[0].
   Column<std::uint32_t> verdict_of;
   Column<Verdict> verdicts;
+  // Samples worked out from these, one to a row, and for each the row that it came from.
+  BatchPtr derived;
+  Column<std::uint32_t> derived_from;
 };
-
-// Batches are recycled with their memory, so that a running stream allocates nothing.
-struct BatchRecycler {
-  void operator()(Batch* batch) const;
-};
-using BatchPtr = std::unique_ptr<Batch, BatchRecycler>;
 
 BatchPtr NewBatch(std::shared_ptr<const Layout> layout);
 

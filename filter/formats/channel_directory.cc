@@ -9,23 +9,28 @@
 
 namespace editq {
 
+ChannelDirectory::Entry& ChannelDirectory::Add(std::string_view name, std::size_t field_size) {
+  if (free_.empty()) {
+    if (next_ % kPage == 0) pages_[next_ / kPage] = std::make_unique<Page>();
+    free_.push_back(next_++);
+  }
+  Entry& entry = At(free_.back());
+  entry.id = free_.back();
+  free_.pop_back();
+  entry.name = name;
+  entry.field_size = static_cast<std::uint32_t>(std::min(field_size, name.size()));
+  entry.plain = std::ranges::all_of(name, [](unsigned char c) {
+    return std::isalnum(c) != 0 || c == '_' || c == '.' || c == '-' || c == '/';
+  });
+  return entry;
+}
+
 ChannelId ChannelDirectory::Search(std::string_view name, std::size_t field_size) {
   auto found = ids_.find(name);
   if (found == ids_.end()) {
-    if (ids_.size() >= limit_ || name.size() > kLongestName) return kNoChannel;
-    if (free_.empty()) {
-      if (next_ == kMostChannels) return kNoChannel;
-      if (next_ % kPage == 0) pages_[next_ / kPage] = std::make_unique<Page>();
-      free_.push_back(next_++);
-    }
-    Entry& entry = At(free_.back());
-    entry.id = free_.back();
-    free_.pop_back();
-    entry.name = name;
-    entry.field_size = static_cast<std::uint32_t>(std::min(field_size, name.size()));
-    entry.plain = std::ranges::all_of(name, [](unsigned char c) {
-      return std::isalnum(c) != 0 || c == '_' || c == '.' || c == '-' || c == '/';
-    });
+    const bool full = ids_.size() >= limit_ || (free_.empty() && next_ == kMostChannels);
+    if (full || name.size() > kLongestName) return kNoChannel;
+    Entry& entry = Add(name, field_size);
     entry.listed = true;
     found = ids_.emplace(entry.name, entry.id).first;
   }

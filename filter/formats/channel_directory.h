@@ -33,6 +33,8 @@ class ChannelDirectory {
     }
     return Search(name, field_size);
   }
+  // A number for a channel that no input has: Find doesn't know it, and it is never forgotten.
+  ChannelId Reserve(std::string_view name) { return Add(name, name.size()).id; }
   std::string Refusal(std::string_view name) const;
 
   std::string_view Name(ChannelId id) const { return At(id).name; }
@@ -69,6 +71,7 @@ class ChannelDirectory {
     last_ = &entry;
     return entry.id;
   }
+  Entry& Add(std::string_view name, std::size_t field_size);
   ChannelId Search(std::string_view name, std::size_t field_size);
 
   std::size_t limit_;

@@ -14,10 +14,11 @@ namespace editq {
 struct OutputOptions {
   bool operator==(const OutputOptions&) const = default;
 
-  std::optional<Format> format;  // The first input's, if unset.
-  bool uncertainty = false;      // For tables: the other formats always have it.
-  bool fitted = false;           // The fitted value and the residual.
-  bool each_check = false;       // Each check's own flag.
+  std::optional<Format> format;      // The first input's, if unset.
+  bool uncertainty = false;          // For tables: the other formats always have it.
+  bool fitted = false;               // The fitted value and the residual.
+  bool each_check = false;           // Each check's own flag.
+  std::vector<std::string> derived;  // The derived channels, which a table has columns for.
 };
 
 // Writes batches with their verdicts in one format.

@@ -97,6 +97,16 @@ std::optional<std::int64_t> ReadScaled(std::string_view text, std::int64_t unit)
   return static_cast<std::int64_t>(negative ? -count : count);
 }
 
+Rounded RoundedToError(double value, double error) {
+  constexpr double kLargestExactScale = 1e22;
+  const double size = std::max(error, 1e-11 * std::abs(value));
+  double scale = 1;
+  while (size * scale < 100 && scale < kLargestExactScale) scale *= 10;
+  if (size * scale < 100) return {value, error};
+  // Adding zero turns -0 into 0.
+  return {std::rint(value * scale) / scale + 0.0, std::rint(error * scale) / scale};
+}
+
 char* WriteNumber(char* out, double value) {
   if (std::isnan(value)) return out;
   const double size = std::abs(value);

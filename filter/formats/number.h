@@ -53,6 +53,14 @@ std::optional<double> ReadNumber(std::string_view text);
 // A decimal count of `unit`s as nanoseconds, with no rounding on the way.
 std::optional<std::int64_t> ReadScaled(std::string_view text, std::int64_t unit);
 
+struct Rounded {
+  double value;
+  double error;
+};
+
+// Keeps the digits that mean something: the error's first three, and the value's to the same place.
+Rounded RoundedToError(double value, double error);
+
 inline constexpr std::size_t kLongestNumber = 32;
 
 // The shortest text that reads back as `value`; nothing for NaN.

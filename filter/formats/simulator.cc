@@ -13,7 +13,7 @@ namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
 
-double Rounded(double value) { return std::rint(value * 1000) / 1000; }
+double ToThreeDecimals(double value) { return std::rint(value * 1000) / 1000; }
 
 char* WriteValue(char* out, double value, std::string_view missing) {
   if (std::isnan(value)) return Put(out, missing);
@@ -58,11 +58,11 @@ Simulator::Reading Simulator::Measure(Channel& channel) {
   const bool steps = happens(options_.steps);
   if (steps) channel.offset = channel.offset == 0 ? jump() : 0;
   const double wave = std::sin(channel.phase + kTurn * static_cast<double>(row_) / channel.period);
-  const double truth =
-      Rounded(channel.level + channel.offset + channel.amplitude * wave + channel.noise * Normal());
+  const double truth = ToThreeDecimals(channel.level + channel.offset + channel.amplitude * wave +
+                                       channel.noise * Normal());
   if (channel.spike_left > 0) {
     --channel.spike_left;
-    return {Rounded(truth + channel.spike), truth, Fault::kSpike};
+    return {ToThreeDecimals(truth + channel.spike), truth, Fault::kSpike};
   }
   if (happens(options_.dropouts)) return {kNoValue, truth, Fault::kDropout};
   if (happens(options_.wild)) return {999.9, truth, Fault::kWild};

@@ -116,16 +116,20 @@ std::string ToUtf8(std::string_view text) {
   return converted;
 }
 
+std::string Printable(std::string_view text) {
+  std::string printable;
+  for (const char c : ToUtf8(text)) {
+    const auto byte = static_cast<unsigned char>(c);
+    printable += byte < 0x20 || byte == 0x7F ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
+  }
+  return printable;
+}
+
 std::string Quoted(std::string_view text) {
   constexpr std::size_t kShown = 60;
   std::size_t size = std::min(text.size(), kShown);
   while (size < text.size() && size > kShown - 3 && (text[size] & 0xC0) == 0x80) --size;
-  std::string quoted = "'";
-  for (const char c : ToUtf8(text.substr(0, size))) {
-    const auto byte = static_cast<unsigned char>(c);
-    quoted += byte < 0x20 || byte == 0x7F ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
-  }
-  return quoted + (size < text.size() ? "...'" : "'");
+  return "'" + Printable(text.substr(0, size)) + (size < text.size() ? "...'" : "'");
 }
 
 std::string_view Nearest(std::string_view word, std::span<const std::string_view> candidates) {

@@ -33,7 +33,9 @@ bool IsUtf8(std::string_view text);
 std::string ToUtf8(std::string_view text);
 void AppendUtf8(char32_t code_point, std::string& out);
 
-// The user's text for a message: quoted, cut short, and with control characters spelled out.
+// The user's text for a terminal, with control characters spelled out.
+std::string Printable(std::string_view text);
+// The same for a message: quoted, and cut short.
 std::string Quoted(std::string_view text);
 
 // The candidate that is fewest edits away from `word`.

@@ -48,6 +48,7 @@ void Writer::Write(const Batch& batch) {
     return;
   }
   encoder_->Encode(batch, out_);
+  if (batch.derived && options_.format != Format::kTable) encoder_->Encode(*batch.derived, out_);
   if (out_.size() >= kFlushBytes) Flush();
 }
 

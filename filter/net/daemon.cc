@@ -236,10 +236,12 @@ class Daemon {
       log_.Open(config_.rejects_path, File::Mode::kAppend);
       fresh = std::make_shared<Config>(source_.Load());
       fresh->channels.SetOutput(config_.output);
-      const bool same_places =
-          intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
-          fresh->output_path == config_.output_path && fresh->state_path == config_.state_path &&
-          fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;
+      const bool same_places = intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
+                               fresh->output_path == config_.output_path &&
+                               fresh->analysis_path == config_.analysis_path &&
+                               fresh->state_path == config_.state_path &&
+                               fresh->serve.http == config_.serve.http &&
+                               fresh->serve.publish == config_.serve.publish;
       config_.serve.idle_seconds = fresh->serve.idle_seconds;
       config_.serve.metric_channels = fresh->serve.metric_channels;
       Say(same_places
@@ -310,6 +312,7 @@ class Daemon {
 }  // namespace
 
 int Serve(const ConfigSource& source, Config config) {
+  AnalysisOutput::Check(config);
   RaiseDescriptorLimit();
   return Daemon(source, std::move(config)).Run();
 }

@@ -45,7 +45,7 @@ std::string WindowProblem(const ChannelOptions& o) {
   return {};
 }
 
-std::string EsdProblem(const ChannelOptions& o) {
+std::string PeriodProblem(const ChannelOptions& o) {
   const std::size_t period = o.EsdPeriod();
   if (period == 0) return {};
   if (period < kFewestForEsd || period > kLargestWindow) {
@@ -78,7 +78,7 @@ Checks ChannelOptions::EnabledChecks() const {
 std::string ChannelOptions::Problem() const {
   for (const std::string& problem :
        {BandProblem("range", range), BandProblem("suspect_range", suspect_range),
-        WindowProblem(*this), EsdProblem(*this)}) {
+        WindowProblem(*this), PeriodProblem(*this)}) {
     if (!problem.empty()) return problem;
   }
   if (suspect_range.low > range.high || suspect_range.high < range.low) {

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/replacement.h"
+#include "filter/formats/number.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {
@@ -12,13 +13,6 @@ constexpr std::size_t kFewestNeighbours = 4;
 constexpr std::size_t kMostSupport = 4;
 // How many usual intervals past the good points an estimate may reach.
 constexpr double kReach = 3.5;
-
-// The power of ten that gives `size` three digits before the point; 0 if there is no exact one.
-double ScaleFor(double size) {
-  double scale = 1;
-  while (size * scale < 100 && scale < 1e22) scale *= 10;
-  return size * scale >= 100 ? scale : 0;
-}
 
 }  // namespace
 
@@ -70,13 +64,9 @@ void WindowEditor::Fill(const Hole& hole, std::size_t end) {
 
 void WindowEditor::Replace(Verdict& verdict, double value, double standard_error) const {
   if (!options_.replace || !std::isfinite(value) || !std::isfinite(standard_error)) return;
-  // Keep the digits that mean something: down to a hundredth of the error.
-  const double scale = ScaleFor(std::max(standard_error, 1e-11 * std::abs(value)));
-  const auto rounded = [scale](double number) {
-    return scale > 0 ? std::rint(number * scale) / scale + 0.0 : number;
-  };
-  verdict.estimate = std::clamp(rounded(value), options_.range.low, options_.range.high);
-  verdict.uncertainty = rounded(standard_error);
+  const Rounded rounded = RoundedToError(value, standard_error);
+  verdict.estimate = std::clamp(rounded.value, options_.range.low, options_.range.high);
+  verdict.uncertainty = rounded.error;
 }
 
 }  // namespace editq

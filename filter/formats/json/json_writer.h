@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <ranges>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -22,7 +21,7 @@ class JsonWriter {
   // Text that is JSON already.
   JsonWriter& Raw(std::string_view json);
 
-  // A boolean, a number, text, or a range of those.
+  // A boolean, a number, text, or an optional or a range of those.
   template <typename T>
   JsonWriter& Add(const T& value) {
     if constexpr (std::is_same_v<T, bool>) {
@@ -33,6 +32,8 @@ class JsonWriter {
       return Number(value);
     } else if constexpr (std::is_convertible_v<const T&, std::string_view>) {
       return Raw(JsonString(value));
+    } else if constexpr (requires { value.has_value(); }) {
+      return value ? Add(*value) : Raw("null");
     } else {
       BeginArray();
       for (const auto& item : value) Add(item);
@@ -42,6 +43,14 @@ class JsonWriter {
   template <typename T>
   JsonWriter& Add(std::string_view key, const T& value) {
     return Key(key).Add(value);
+  }
+
+  // One member of each item.
+  template <typename Items, typename Member>
+  JsonWriter& Add(std::string_view key, const Items& items, Member member) {
+    Key(key).BeginArray();
+    for (const auto& item : items) Add(item.*member);
+    return EndArray();
   }
 
   const std::string& text() const { return text_; }

@@ -16,30 +16,63 @@ namespace {
 constexpr std::string_view kNoReason = "-";
 constexpr std::string_view kNoNumber = "NaN";
 
+// A derived channel's columns. The first has the channel's own name.
+const std::array<VerdictField, 4> kDerivedFields{
+    {{VerdictField::Kind::kClean, ""},
+     {VerdictField::Kind::kFlag, "_flag"},
+     {VerdictField::Kind::kReason, "_reason"},
+     {VerdictField::Kind::kUncertainty, "_uncertainty"}}};
+
+// Writes a separator and a field in the layout's style. With no batch, the cell is empty.
+char* WriteCell(char* out, const VerdictField& field, const Batch* batch, std::size_t cell,
+                const Layout& layout) {
+  const bool quote = layout.decimal_mark == layout.separator;
+  const bool is_reason = field.kind == VerdictField::Kind::kReason;
+  const bool quoted = is_reason ? layout.quoted_names : quote && !field.is_flag();
+  *out++ = layout.separator;
+  if (quoted) *out++ = '"';
+  char* const start = out;
+  if (batch != nullptr) {
+    out = WriteField(out, field, *batch, cell,
+                     batch->layout->format != Format::kProto && layout.plain_numbers && !quote);
+  }
+  if (layout.decimal_mark != '.') std::replace(start, out, '.', layout.decimal_mark);
+  if (quoted) *out++ = '"';
+  return out == start && layout.separator == ' ' ? Put(out, is_reason ? kNoReason : kNoNumber)
+                                                 : out;
+}
+
 }  // namespace
 
-std::string TableEncoder::AddedNames(const Layout& layout) const {
-  std::string names;
+std::vector<std::string> TableEncoder::AddedColumns(const Layout& layout) const {
+  std::vector<std::string> names;
   for (const std::string& column : layout.checked_names) {
-    for (const VerdictField& field : fields_) {
-      names += layout.separator +
-               AsField(column + "_" + field.name, layout.separator, layout.quoted_names);
-    }
+    for (const VerdictField& field : fields_) names.push_back(column + "_" + field.name);
+  }
+  for (const std::string& channel : derived_) {
+    for (const VerdictField& field : kDerivedFields) names.push_back(channel + field.name);
   }
   return names;
 }
 
+std::string TableEncoder::AddedNames(const Layout& layout) const {
+  std::string names;
+  for (const std::string& name : AddedColumns(layout))
+    names += layout.separator + AsField(name, layout.separator, layout.quoted_names);
+  return names;
+}
+
 std::string TableEncoder::HeadText(const Layout& layout, const HeadLine& line) const {
-  const std::size_t added = layout.checked_names.size() * fields_.size();
   std::string text = line.text;
   if (line.role == HeadRole::kNothing) return text;
+  const std::vector<std::string> names = AddedColumns(layout);
+  const std::size_t added = names.size();
   if (line.role == HeadRole::kSeaBirdCount)
     return fmt::format("# nquan = {}", layout.column_count + added);
   if (line.role == HeadRole::kSeaBirdNames) {
     for (std::size_t i = 0; i < added; ++i) {
-      text +=
-          fmt::format("{}# name {} = {}_{}: editq", layout.line_end, layout.column_count + i,
-                      layout.checked_names[i / fields_.size()], fields_[i % fields_.size()].name);
+      text += fmt::format("{}# name {} = {}: editq", layout.line_end, layout.column_count + i,
+                          names[i]);
     }
     return text;
   }
@@ -61,7 +94,7 @@ std::string TableEncoder::HeadText(const Layout& layout, const HeadLine& line) c
   for (std::size_t i = 0; i < added && line.role != HeadRole::kNames; ++i) {
     cells += layout.separator;
     if (line.role == HeadRole::kWidths) {
-      cells += fields_[i % fields_.size()].kind == VerdictField::Kind::kReason ? "20s" : "14n";
+      cells += names[i].ends_with("_reason") ? "20s" : "14n";
     } else {
       cells +=
           layout.separator == ' ' ? kNoReason : AsField("", layout.separator, layout.quoted_names);
@@ -104,20 +137,23 @@ std::string TableEncoder::NewHead(const Batch& batch) {
 
 char* TableEncoder::WriteVerdict(char* out, const Batch& batch, std::size_t cell,
                                  const Layout& layout) const {
-  const bool quote = layout.decimal_mark == layout.separator;
-  const bool verbatim = batch.layout->format != Format::kProto && layout.plain_numbers && !quote;
-  for (const VerdictField& field : fields_) {
-    *out++ = layout.separator;
-    const bool is_reason = field.kind == VerdictField::Kind::kReason;
-    const bool quoted = is_reason ? layout.quoted_names : quote && !field.is_flag();
-    if (quoted) *out++ = '"';
-    char* const start = out;
-    out = WriteField(out, field, batch, cell, verbatim);
-    if (layout.decimal_mark != '.') std::replace(start, out, '.', layout.decimal_mark);
-    if (quoted) *out++ = '"';
-    if (out == start && layout.separator == ' ') out = Put(out, is_reason ? kNoReason : kNoNumber);
-  }
+  for (const VerdictField& field : fields_) out = WriteCell(out, field, &batch, cell, layout);
   return out;
+}
+
+void TableEncoder::WriteDerived(const Batch& batch, const Row& row, Bytes& out) const {
+  const auto index = static_cast<std::uint32_t>(&row - batch.rows.data());
+  const auto [first, last] =
+      std::equal_range(batch.derived_from.begin(), batch.derived_from.end(), index);
+  for (const std::string& name : derived_) {
+    auto cell = static_cast<std::size_t>(first - batch.derived_from.begin());
+    const auto end = static_cast<std::size_t>(last - batch.derived_from.begin());
+    while (cell < end && directory_.Name(batch.derived->channels[cell]) != name) ++cell;
+    for (const VerdictField& field : kDerivedFields) {
+      out.EndAt(WriteCell(out.Room(kLongestField), field,
+                          cell < end ? batch.derived.get() : nullptr, cell, *batch.layout));
+    }
+  }
 }
 
 void TableEncoder::EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out) {
@@ -132,7 +168,9 @@ void TableEncoder::EncodeForeignRow(const Batch& batch, const Row& row, Bytes& o
   }
   for (std::size_t i = 0; i < row.cell_count; ++i)
     at = WriteVerdict(at, batch, row.first_cell + i, layout);
-  out.EndAt(Put(at, "\n"));
+  out.EndAt(at);
+  WriteDerived(batch, row, out);
+  out.push_back('\n');
 }
 
 void TableEncoder::Encode(const Batch& batch, Bytes& out) {
@@ -159,7 +197,8 @@ void TableEncoder::Encode(const Batch& batch, Bytes& out) {
   const char line_end_first = layout.line_end.front();
   const std::size_t line_end_size = layout.line_end.size();
 
-  for (const Row row : batch.rows) {
+  for (const Row& stored_row : batch.rows) {
+    const Row row = stored_row;
     char* at = out.Room(2 * std::size_t{row.text_size} + row.padding * filler.size() +
                         row.cell_count * cell_room);
     at = Put(at, {text + row.text_offset, row.seam});
@@ -173,6 +212,11 @@ void TableEncoder::Encode(const Batch& batch, Bytes& out) {
       } else {
         at = WriteVerdict(at, batch, cell, layout);
       }
+    }
+    if (!derived_.empty() && row.cell_count > 0) [[unlikely]] {
+      out.EndAt(at);
+      WriteDerived(batch, stored_row, out);
+      at = out.Room(row.text_size);
     }
     if (row.seam < row.text_size) at = Put(at, batch.TextOf(row).substr(row.seam));
     at[0] = line_end_first;

@@ -14,19 +14,24 @@ namespace editq {
 class TableEncoder final : public Encoder {
  public:
   TableEncoder(const OutputOptions& options, const ChannelDirectory& directory)
-      : fields_(VerdictFields(options, options.uncertainty)), directory_(directory) {}
+      : fields_(VerdictFields(options, options.uncertainty)),
+        derived_(options.derived),
+        directory_(directory) {}
 
   std::string NewHead(const Batch& batch) override;
   void Encode(const Batch& batch, Bytes& out) override;
 
  private:
+  std::vector<std::string> AddedColumns(const Layout& layout) const;
   std::string AddedNames(const Layout& layout) const;
   std::string HeadText(const Layout& layout, const HeadLine& line) const;
   char* WriteVerdict(char* out, const Batch& batch, std::size_t cell, const Layout& layout) const;
   std::string NewForeignHead(const Batch& batch, const Row& row);
+  void WriteDerived(const Batch& batch, const Row& row, Bytes& out) const;
   void EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out);
 
   std::vector<VerdictField> fields_;
+  std::vector<std::string> derived_;
   const ChannelDirectory& directory_;
   std::shared_ptr<const Layout> layout_;
   std::string names_;  // The line of names last written.

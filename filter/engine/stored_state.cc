@@ -1,4 +1,4 @@
-#include "filter/engine/channel_record.h"
+#include "filter/engine/stored_state.h"
 
 #include <algorithm>
 #include <cmath>
@@ -195,6 +195,36 @@ Layout Restored(const stored::Layout& record) {
   }
   layout.checked_names.assign(record.checked_names().begin(), record.checked_names().end());
   return layout;
+}
+
+void Store(const AccumulatorState& state, stored::Analysis& record) {
+  const auto store = [](const auto& from, stored::Samples& to) {
+    to.mutable_times()->Add(from.times.begin(), from.times.end());
+    to.mutable_values()->Add(from.values.begin(), from.values.end());
+  };
+  for (const AccumulatorState::Queue& queue : state.queues) store(queue, *record.add_queues());
+  store(state, *record.mutable_rows());
+  record.set_left_out(state.left_out);
+  record.set_fresh(state.fresh);
+  if (state.start) record.set_start(*state.start);
+  if (state.overflowed) record.set_overflowed(*state.overflowed);
+}
+
+AccumulatorState Restored(const stored::Analysis& record) {
+  const auto restore = [](const stored::Samples& from, auto& to, std::size_t width) {
+    to.times.assign(from.times().begin(), from.times().end());
+    to.values.assign(from.values().begin(), from.values().end());
+    Require(to.values.size() == width * to.times.size(), "an analysis's sizes disagree");
+  };
+  AccumulatorState state;
+  for (const stored::Samples& queue : record.queues())
+    restore(queue, state.queues.emplace_back(), 1);
+  restore(record.rows(), state, state.queues.size());
+  state.left_out = record.left_out();
+  state.fresh = record.fresh();
+  if (record.has_start()) state.start = record.start();
+  if (record.has_overflowed()) state.overflowed = record.overflowed();
+  return state;
 }
 
 }  // namespace editq

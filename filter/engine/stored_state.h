@@ -1,9 +1,10 @@
-// A channel's state and an input's layout as the checkpoint stores them.
+// A channel's state, an input's layout and an analysis's rows, as the checkpoint stores them.
 #pragma once
 
 #include <stdexcept>
 
 #include "editq/v1/checkpoint.pb.h"
+#include "filter/analysis/accumulator.h"
 #include "filter/formats/layout.h"
 #include "filter/pipeline/channel_filter.h"
 
@@ -13,10 +14,12 @@ namespace stored = v1::checkpoint;
 
 void Store(const ChannelState& state, stored::Channel& record);
 void Store(const Layout& layout, stored::Layout& record);
+void Store(const AccumulatorState& state, stored::Analysis& record);
 
-// Both throw CheckpointError for what no run could have written.
+// These throw CheckpointError for what no run could have written.
 ChannelState Restored(const stored::Channel& record);
 Layout Restored(const stored::Layout& record);
+AccumulatorState Restored(const stored::Analysis& record);
 
 void Require(bool holds, const char* what);
 
