@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "editq/data_error.h"
 #include "filter/errors.h"
 #include "filter/formats/column_names.h"
 #include "filter/formats/text.h"
@@ -52,6 +53,10 @@ Selection DataTable::Select(const std::vector<std::string>& names, std::string_v
   std::vector<bool> usable(times.size(), true);
   for (const std::string& name : names) {
     const Column& column = Find(name, option);
+    if (std::ranges::none_of(column.values, [](double v) { return std::isfinite(v); })) {
+      throw DataError(
+          fmt::format("too few rows: every value of {} is missing or failed", Quoted(column.name)));
+    }
     selection.names.push_back(column.name);
     for (std::size_t row = 0; row < usable.size(); ++row) {
       if (!std::isfinite(column.values[row])) usable[row] = false;

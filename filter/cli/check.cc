@@ -60,9 +60,11 @@ int CheckData(const std::string& path, Config config) {
     }
   }
   if (rows == 0) throw InputError(path + ": nothing readable");
+  const std::string encoding = feed.reader().EncodingRemark();
   const TableSpec* table = feed.reader().table();
   std::string text =
-      fmt::format("{}\nencoding:      {}text\n", path, feed.reader().EncodingRemark());
+      fmt::format("{}\nencoding:      {}\n", path,
+                  encoding.empty() ? "UTF-8" : encoding.substr(0, encoding.size() - 2));
   text += table != nullptr ? Describe(*table) : fmt::format("format:        {}\n", NameOf(format));
   text += fmt::format("rows:          {}, from {} to {}\nbad lines:     {}\nchannels:      {}\n",
                       WithCommas(rows), TimeText(first), TimeText(last),

@@ -54,7 +54,7 @@ bool IsTimeName(std::string_view name) {
     if (gist.starts_with(start)) return true;
   }
   return gist.ends_with("time") || gist.ends_with("timestamp") || gist.ends_with("date") ||
-         IsOneOf(gist, "t zeit datum fecha yy yyyy year doy");
+         gist.ends_with("datum") || IsOneOf(gist, "t zeit datum fecha yy yyyy year doy");
 }
 
 bool IsKeyName(std::string_view name) { return IsOneOf(Gist(name), kKeyNames); }

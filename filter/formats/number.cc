@@ -37,6 +37,7 @@ std::optional<double> ReadGrouped(std::string_view text, char mark, char group) 
 }
 
 std::optional<double> ReadStyled(std::string_view text, const NumberStyle& style) {
+  if (text.ends_with(',')) return std::nullopt;
   const char other = style.mark == '.' ? ',' : '.';
   std::optional<double> number = ReadWithMark(text, style.mark);
   if (!number && style.either_mark) number = ReadWithMark(text, other);

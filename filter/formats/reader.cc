@@ -61,6 +61,11 @@ Reader::Reader(InputOptions options, ChannelDirectory& directory, InputListener&
 
 Reader::~Reader() = default;
 
+std::string Reader::EncodingRemark() const {
+  const bool legacy = table_ && !std::ranges::all_of(table_->layout.head, IsUtf8, &HeadLine::text);
+  return bytes_.Remark() + (legacy ? "Windows-1252, " : "");
+}
+
 void Reader::End(bool cleanly) {
   ended_ = true;
   ended_cleanly_ = cleanly;
@@ -79,7 +84,7 @@ bool Reader::DetectDelimited(Patience patience) {
   table_ = std::move(spec);
   table_->layout.byte_order_mark = bytes_.has_byte_order_mark();
   if (options_.format == Format::kTable) table_->layout.format = Format::kTable;
-  context_.listener.Notice(bytes_.Remark() + Summarise(*table_));
+  context_.listener.Notice(EncodingRemark() + Summarise(*table_));
   for (const std::string& warning : table_->warnings) context_.listener.Notice(warning);
   lines_.DropLines(table_->head_bytes);
   context_.line += table_->head_lines;

@@ -47,7 +47,8 @@ class Reader {
   bool undecided() const { return !decoder_ && !lines_.lines().empty(); }
   // Null unless a table has been detected.
   const TableSpec* table() const { return table_ ? &*table_ : nullptr; }
-  std::string EncodingRemark() const { return bytes_.Remark(); }
+  // Such as "gzip, UTF-16, "; empty for UTF-8.
+  std::string EncodingRemark() const;
 
  private:
   BatchPtr NextOfLines();

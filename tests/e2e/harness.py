@@ -43,7 +43,8 @@ def verdicts(text):
     """Records by channel, in a form that doesn't depend on the input's format."""
     channels = {}
     for r in rows_of(text):
-        numbers = [float(r[key] or "nan") for key in ("value", "clean", "uncertainty")]
+        value = "" if r["flag"] == "9" else r["value"]
+        numbers = [float(text or "nan") for text in (value, r["clean"], r["uncertainty"])]
         channels.setdefault(r["channel"], []).append(
             (r["time"], r["flag"], r["reason"], str(numbers))
         )

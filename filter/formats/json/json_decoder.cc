@@ -202,14 +202,16 @@ class JsonDecoder final : public LineDecoder {
 
   bool AddSample(Batch& batch, std::size_t i, std::size_t prefix_size, std::size_t last_key_size) {
     const auto [key, token] = members_[i];
-    const std::string_view text = is_record_ ? Unquoted(token) : token;
+    const std::string_view text = Unquoted(token);
     double value = kNoValue;
-    if (ReadPlainDecimal(text.data(), '.', value) != text.end() &&
-        ReadCell(text, {}, value) == CellKind::kText) {
-      if (is_record_ || IsDigit(token.back()))
-        return Fail(fmt::format("{} under {} is not a number", Quoted(text), Quoted(key)));
-      if (!EqualsIgnoringCase(token, "\"nan\"")) return true;
+    const CellKind kind = ReadPlainDecimal(text.data(), '.', value) == text.end()
+                              ? CellKind::kNumber
+                              : ReadCell(text, {}, value);
+    if (kind == CellKind::kText && (is_record_ || IsDigit(token.back()))) {
+      return Fail(fmt::format("{} under {} is not a number", Quoted(text), Quoted(key)));
     }
+    // In a row, a string is a sample only if it is a number, or plainly stands for one.
+    if (!is_record_ && kind != CellKind::kNumber && !IsOneOf(text, "null nan na n/a")) return true;
     if (static_cast<std::size_t>(text.end() - key.data()) > CellText::kLongest)
       return Fail("a key or a number is too long");
     if (slots_[i].flag && members_[*slots_[i].flag].token == "4") value = kNoValue;

@@ -80,7 +80,7 @@ void JsonEncoder::Encode(const Batch& batch, Bytes& out) {
         continue;
       }
       const std::string_view key = batch.KeyOf(batch.texts[cell]);
-      WriteVerdict(batch, cell, key.substr(0, key.rfind('"')), out);
+      WriteVerdict(batch, cell, key.substr(0, key.rfind('"', key.rfind(':'))), out);
     }
     if (own) out.Append("}\n");
   }

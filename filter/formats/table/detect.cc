@@ -56,7 +56,8 @@ std::string Vote(std::string_view lines, const TableSpec& spec, DateOrderVote& v
   }
   std::string example;
   std::string text;
-  for (std::size_t count = 0; !lines.empty() && (count < kSampleLines || vote.open()); ++count) {
+  for (std::size_t stamps = 0;
+       !lines.empty() && !is_stamp.empty() && (stamps < kSampleLines || vote.open());) {
     const char* at = TakeLine(lines).data();
     text.clear();
     for (const bool wanted : is_stamp) {
@@ -66,6 +67,7 @@ std::string Vote(std::string_view lines, const TableSpec& spec, DateOrderVote& v
     }
     const std::optional<Stamp> stamp = ReadStamp(Trim(text));
     if (!stamp) continue;
+    ++stamps;
     vote.Add(*stamp);
     if (example.empty() && vote.matters()) example = Trim(text);
   }
@@ -79,7 +81,7 @@ bool FindDateOrder(std::string_view lines, Patience patience, const LineSource& 
   std::string example = Vote(lines, spec, vote);
   if (vote.open() && further) {
     vote = {};
-    for (std::string_view more = further(); !more.empty() && vote.open(); more = further()) {
+    for (std::string_view more; (vote.open() || !vote.started()) && !(more = further()).empty();) {
       const std::string later = Vote(more, spec, vote);
       if (example.empty()) example = later;
     }

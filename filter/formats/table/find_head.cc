@@ -13,7 +13,8 @@ namespace {
 constexpr std::size_t kMostUnitRows = 3;
 constexpr std::string_view kUnitWords =
     "s sec ms min h hr d m cm mm km ft c degc f degf k deg degt hpa kpa pa mbar mb psu ppm v mv "
-    "utc gmt ts rn unit units ntu l kg g yyyy yr mo dy mn";
+    "utc gmt ts rn unit units ntu l kg g yyyy yr mo dy mn percent degrees celsius meters metres "
+    "feet seconds volts cfs kt knots bar dbar psi";
 
 std::size_t Count(const SampleLine& line, Look look) {
   return static_cast<std::size_t>(std::ranges::count(line.looks, look));
@@ -21,6 +22,28 @@ std::size_t Count(const SampleLine& line, Look look) {
 
 bool MayBeData(const SampleLine& line) {
   return !line.comment && Count(line, Look::kNumber) + Count(line, Look::kStamp) > 0;
+}
+
+// Files that were joined may each have their own columns. Only the first one's are wanted now.
+void StopAtSecondHeader(std::vector<SampleLine>& lines) {
+  const SampleLine* header = nullptr;
+  std::size_t time_column = 0;
+  std::size_t rows = 0;
+  for (auto line = lines.begin(); line != lines.end(); ++line) {
+    const auto time = std::ranges::find_if(line->cells, IsTimeName);
+    if (!line->comment && !MayBeData(*line) && line->filled > 1 && time != line->cells.end()) {
+      if (rows > 1 && line->text != header->text) {
+        lines.erase(line, lines.end());
+        return;
+      }
+      header = &*line;
+      time_column = static_cast<std::size_t>(time - line->cells.begin());
+    } else if (header != nullptr && MayBeData(*line) &&
+               line->cells.size() == header->cells.size() &&
+               line->looks[time_column] != Look::kText) {
+      ++rows;
+    }
+  }
 }
 
 // What the lines of data have in common, taken from the later ones.
@@ -98,15 +121,15 @@ bool IsRdbWidths(const SampleLine& line) {
 }
 
 // The role of a line under the header; empty if it should be read as data.
-std::optional<HeadRole> RoleUnderHeader(const SampleLine& line, const SampleLine& header) {
+std::optional<HeadRole> RoleUnderHeader(const SampleLine& line, const SampleLine& header,
+                                        bool under_units) {
   if (Trim(line.text).empty() || (line.comment && !header.comment)) return HeadRole::kNothing;
   if (line.text.find_first_not_of("-=+| \t") == std::string_view::npos) return HeadRole::kNothing;
   if (IsRdbWidths(line)) return HeadRole::kWidths;
   const bool wordy =
       Count(line, Look::kStamp) == 0 && Count(line, Look::kNumber) <= Back(CountUnits(line), 1);
   if (wordy && (CountUnits(line) > 0 || line.cells[0].empty())) return HeadRole::kBlanks;
-  if (wordy && line.cells.size() == header.cells.size() && line.cells.size() > 2)
-    return HeadRole::kBlanks;
+  if (wordy && under_units && line.cells.size() == header.cells.size()) return HeadRole::kBlanks;
   return line.comment ? std::optional(HeadRole::kNothing) : std::nullopt;
 }
 
@@ -158,7 +181,7 @@ std::size_t ReadPlainHead(TableSample& sample, const Pattern& pattern, TableSpec
   names = lines[*header].cells;
   for (std::size_t unit_rows = 0; head.size() < lines.size() && unit_rows < kMostUnitRows;) {
     const SampleLine& line = lines[head.size()];
-    const std::optional<HeadRole> role = RoleUnderHeader(line, lines[*header]);
+    const std::optional<HeadRole> role = RoleUnderHeader(line, lines[*header], unit_rows > 0);
     if (!role || pattern.Fits(line)) break;
     if (*role == HeadRole::kBlanks && unit_rows++ == 0) sample.units = line.cells;
     add(*role);
@@ -182,6 +205,7 @@ void NameColumns(const std::vector<std::string>& names, TableSpec& spec) {
 }  // namespace
 
 bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec) {
+  StopAtSecondHeader(sample.lines);
   std::vector<std::string> names;
   spec.head_lines = ReadDialectHead(sample, spec, names);
   const Pattern pattern(sample, spec.head_lines);
@@ -196,6 +220,13 @@ bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec)
   }
   if (sample.rows.empty()) return false;
   spec.head_bytes = spec.head_lines > 0 ? sample.lines[spec.head_lines - 1].end : 0;
+  const auto dated = std::ranges::count_if(
+      std::span(sample.lines).first(spec.head_lines), [](const SampleLine& line) {
+        return !line.comment && Count(line, Look::kStamp) > 0 && Count(line, Look::kNumber) > 0;
+      });
+  if (dated > 1)
+    spec.warnings.push_back(std::to_string(dated) +
+                            " lines above the header look like data, but are taken as titles");
   spec.has_header = !names.empty();
   if (!spec.has_header) {
     names = options.names.empty() ? std::vector<std::string>(filled) : options.names;

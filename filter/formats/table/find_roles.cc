@@ -204,7 +204,9 @@ class RoleFinder {
 
   void FindFlags() {
     for (const std::size_t i : With(ColumnRole::kChannel)) {
-      const std::string name = spec_.keys_name_channel ? "flag" : columns_[i].name + "_flag";
+      const std::string name = spec_.layout.format == Format::kRecords && names_.contains("flag")
+                                   ? "flag"
+                                   : columns_[i].name + "_flag";
       const auto flag = std::ranges::find(columns_, name, &ColumnSpec::name);
       if (flag == columns_.end() || flag->role != ColumnRole::kPassThrough ||
           flag - columns_.begin() < static_cast<std::ptrdiff_t>(i)) {

@@ -44,6 +44,23 @@ constexpr std::array<UnitNames, 7> kUnitNames{{{1, "ns nanos nanoseconds"},
                                                {kHour, "h hr hrs hours"},
                                                {kDay, "d day days"}}};
 
+// Whether numbers have the long fractions that whole seconds make of a day.
+bool AreDayFractions(const std::vector<std::string_view>& cells) {
+  constexpr std::size_t kFewestDecimals = 5;
+  std::size_t decimals = 0;
+  for (const std::string_view cell : cells) {
+    const std::size_t mark = cell.find_first_of(".,");
+    if (mark != std::string_view::npos) decimals = std::max(decimals, cell.size() - mark - 1);
+  }
+  const double tolerance =
+      std::max(0.6 * 86400 * std::pow(10.0, -static_cast<double>(decimals)), 1e-3);
+  return decimals >= kFewestDecimals && std::ranges::all_of(cells, [&](std::string_view cell) {
+           const double seconds =
+               static_cast<double>(ReadScaled(cell, kDay).value_or(0) % kDay) / kSecond;
+           return std::abs(seconds - std::rint(seconds)) <= tolerance;
+         });
+}
+
 class TimeFinder {
  public:
   TimeFinder(const TableSample& sample, const InputOptions& options, TableSpec& spec)
@@ -57,7 +74,8 @@ class TimeFinder {
 
   bool Find() { return FindStamp() || FindParts() || FindSpacedStamp() || FindCount(); }
 
-  void FindZoneColumn() {
+  // Columns that refine a time: its zone, AM or PM, and milliseconds.
+  void FindCompanions() {
     for (std::size_t i = 0; i < spec_.columns.size(); ++i) {
       const std::vector<std::string_view> cells =
           IsFree(i) && (IsOneOf(GistOf(i), kZoneNames) ||
@@ -65,6 +83,11 @@ class TimeFinder {
               ? sample_.UsualCells(i)
               : std::vector<std::string_view>{};
       if (cells.empty()) continue;
+      if (HasClockText() && IsOneOf(GistOf(i), "ms msec millisecond milliseconds") &&
+          std::ranges::max(Numbers(i)) < 1000) {
+        Use(i, TimePart::kMillisecond);
+        continue;
+      }
       const bool named = IsOneOf(GistOf(i), kZoneNames) && !ReadScaled(cells[0], 1);
       const auto is_zone = [](std::string_view cell) {
         return cell.size() > 2 && IsLetter(cell[0]) && ReadOffset(cell);
@@ -83,6 +106,11 @@ class TimeFinder {
  private:
   std::string GistOf(std::size_t column) const { return Gist(spec_.columns[column].name); }
   bool IsFree(std::size_t column) const { return spec_.columns[column].role != ColumnRole::kTime; }
+  bool HasClockText() const {
+    return std::ranges::any_of(spec_.columns, [](const ColumnSpec& column) {
+      return column.role == ColumnRole::kTime && column.time_part == TimePart::kStamp;
+    });
+  }
   void Use(std::size_t column, TimePart part) {
     spec_.columns[column].role = ColumnRole::kTime;
     spec_.columns[column].time_part = part;
@@ -222,6 +250,9 @@ class TimeFinder {
     const std::string gist = GistOf(column);
     if (IsOneOf(gist, "time timestamp datetime epoch")) return 5;
     if (Steadiness(column) < 0.9) return 0;
+    if (!IsCodeName(spec_.columns[column].name) && IsCompact(column) &&
+        sample_.UsualCells(column)[0].size() > 8)
+      return 4;
     if (IsOneOf(gist, kShortTimeNames) || IsOneOf(gist, kDayOfYearNames)) return 3;
     if (IsTimeName(spec_.columns[column].name)) return 4;
     const bool unnamed = spec_.columns[column].name == "column1";
@@ -262,16 +293,11 @@ class TimeFinder {
     std::vector<double> numbers = Numbers(column);
     std::ranges::nth_element(numbers, numbers.begin() + std::ssize(numbers) / 2);
     const double middle = numbers[numbers.size() / 2];
-    const bool fractional =
-        std::ranges::any_of(numbers, [](double n) { return n != std::trunc(n); });
     TimeStyle& style = spec_.time;
     style.unit = options_.time_unit > 0 ? options_.time_unit : UnitInName(column);
     const bool spreadsheet_size = middle > 25569 && middle < 73050;
     const bool dated = GistOf(column).find("date") != std::string::npos ||
-                       (fractional &&
-                        std::ranges::max(numbers) - std::ranges::min(numbers) <
-                            1e-3 * static_cast<double>(numbers.size()) * 50 &&
-                        sample_.UsualCells(column).back().size() > 11);
+                       AreDayFractions(sample_.UsualCells(column));
     if (spreadsheet_size && (style.unit == kDay || (style.unit == 0 && dated))) {
       style.unit = kDay;
       style.origin = kSpreadsheetOrigin;
@@ -357,7 +383,7 @@ void FindTime(const TableSample& sample, const InputOptions& options, TableSpec&
   const bool stamped = options.stamp != Stamping::kNever && !spec.has_header &&
                        options.names.empty() && sample.Usual(0) != Look::kStamp;
   if (std::ranges::any_of(spec.columns, is_time) || (!stamped && finder.Find())) {
-    finder.FindZoneColumn();
+    finder.FindCompanions();
     FindZone(sample, options, spec);
   } else if (!options.time.empty()) {
     throw InputError(fmt::format("--time: the column {} holds no times that can be read",

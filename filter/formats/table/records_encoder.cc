@@ -1,5 +1,6 @@
 #include "filter/formats/table/records_encoder.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -23,14 +24,21 @@ std::string RecordsEncoder::NewHead(const Batch& /*batch*/) {
 
 char* RecordsEncoder::WriteAnySample(char* out, const Batch& batch, std::size_t cell) const {
   const std::string_view text = batch.TextOf(batch.texts[cell]);
-  const bool verbatim = HasPlainNumbers(*batch.layout) && IsCopyable(text);
+  const bool verbatim =
+      batch.layout->format != Format::kProto && batch.layout->plain_numbers && IsCopyable(text);
+  const auto with_point = [](char* start, char* end) {
+    std::replace(start, end, ',', '.');
+    return end;
+  };
   if (!std::isnan(batch.values[cell])) {
-    out = verbatim ? Put(out, text) : WriteNumber(out, batch.values[cell]);
+    out = verbatim ? with_point(out, Put(out, text)) : WriteNumber(out, batch.values[cell]);
   } else if (batch.layout->format != Format::kJsonl || text != "null") {
     out = Put(out, AsField(ToUtf8(text), ','));
   }
-  for (const VerdictField& field : fields_)
-    out = WriteField(Put(out, ","), field, batch, cell, verbatim);
+  for (const VerdictField& field : fields_) {
+    out = Put(out, ",");
+    out = with_point(out, WriteField(out, field, batch, cell, verbatim));
+  }
   return Put(out, "\n");
 }
 

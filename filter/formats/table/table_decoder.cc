@@ -118,6 +118,7 @@ bool TableDecoder::Accept(Line& line) {
                          Quoted(slots_[line.bad_slot].name));
     return false;
   }
+  if (time_columns_ == 0 && IsBlankRow(line.text)) return false;
   if (spec_.keys_name_channel && key_.empty()) {
     cause_ = "it names no channel";
     return false;
@@ -130,6 +131,12 @@ bool TableDecoder::Accept(Line& line) {
   }
   if (!line.time) line.time = context_.StampRow();
   return true;
+}
+
+bool TableDecoder::IsBlankRow(std::string_view text) const {
+  return std::ranges::all_of(text, [this](char c) {
+    return IsBlank(c) || c == spec_.layout.separator || c == '"' || c == '\x1A';
+  });
 }
 
 bool TableDecoder::IsOwnHead(std::string_view text) const {
@@ -155,9 +162,7 @@ void TableDecoder::Refuse(Batch& batch, std::string_view text, bool& is_other_he
   std::string_view bare = text;
   if (bare.starts_with(kByteOrderMark)) bare.remove_prefix(kByteOrderMark.size());
   const char separator = spec_.layout.separator;
-  const bool blank = std::ranges::all_of(
-      bare, [=](char c) { return IsBlank(c) || c == separator || c == '"' || c == '\x1A'; });
-  if (blank) return;
+  if (IsBlankRow(bare)) return;
   is_other_header = bare.starts_with("* Sea-Bird") && spec_.has_header;
   if (is_other_header || IsOwnHead(bare)) return;
   is_other_header = IsOtherHeader(bare);
@@ -175,9 +180,7 @@ void TableDecoder::ReportFlaws(const Line& line, std::string_view extra) {
                            fmt::format("{} in column {} is not a number, and is flagged as missing",
                                        Quoted(line.bad_cell), Quoted(slots_[line.bad_slot].name)));
   }
-  const char separator = spec_.layout.separator;
-  if (std::ranges::any_of(extra,
-                          [=](char c) { return !IsBlank(c) && c != separator && c != '"'; })) {
+  if (!IsBlankRow(extra)) {
     context_.listener.Flaw(context_.line,
                            fmt::format("{} lies beyond the {}, and is not checked",
                                        Quoted(extra.substr(1)), Counted(steps_.size(), "column")));
@@ -235,8 +238,9 @@ const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& i
   }
 
   const char* const line_end = LineEnd(end);
+  line.text = {start, line_end};
   if (!(line.time && channels_known_ && line.bad_cells == 0 && !line.unclosed) && !Accept(line)) {
-    Refuse(batch, {start, line_end}, is_other_header);
+    Refuse(batch, line.text, is_other_header);
     return line_end;
   }
   if (line.bad_cells > 0 || end != line_end) ReportFlaws(line, {end, line_end});

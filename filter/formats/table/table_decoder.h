@@ -27,6 +27,7 @@ class TableDecoder final : public LineDecoder {
     bool has_numbers;
   };
   struct Line {
+    std::string_view text;
     std::optional<Nanoseconds> time;
     double* values = nullptr;  // One for each slot.
     CellText* texts = nullptr;
@@ -43,6 +44,7 @@ class TableDecoder final : public LineDecoder {
   void Refuse(Batch& batch, std::string_view text, bool& is_other_header);
   void ReportFlaws(const Line& line, std::string_view extra);
   bool FindChannels(std::string_view key);
+  bool IsBlankRow(std::string_view text) const;
   bool IsOwnHead(std::string_view text) const;
   bool IsOtherHeader(std::string_view text) const;
   void MarkSentinels(Batch& batch, std::size_t first_cell) const;

@@ -13,6 +13,7 @@ class DateOrderVote {
  public:
   void Add(const Stamp& stamp);
 
+  bool started() const { return separator_ != 0; }
   // Whether more dates could change the outcome.
   bool open() const;
 

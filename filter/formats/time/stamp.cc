@@ -120,7 +120,8 @@ class StampReader {
       }
     }
     if (!IsLetter(word[0]) || word.size() < 3 || word.size() < rest_.size() || count_ < 2 ||
-        word.find('.') != std::string_view::npos) {
+        !std::ranges::all_of(
+            word, [](char c) { return IsLetter(c) || c == '/' || c == '_' || c == '-'; })) {
       return false;
     }
     stamp_.zone_name = std::exchange(rest_, {});

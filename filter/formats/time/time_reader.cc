@@ -34,6 +34,12 @@ std::optional<Nanoseconds> ReadIsoMinute(const char* at) {
   return *day + TwoDigits(at + 11) * kHour + TwoDigits(at + 14) * kMinute;
 }
 
+// Fractions of a day are written to a few decimals, and are never meant to the nanosecond.
+Nanoseconds ToMillisecond(Nanoseconds time) {
+  constexpr Nanoseconds kMillisecond = kSecond / 1000;
+  return FloorDivide(time + kMillisecond / 2, kMillisecond) * kMillisecond;
+}
+
 std::optional<int> ReadWhole(std::string_view text) {
   const std::optional<std::int64_t> scaled = ReadScaled(text, 1000);
   if (!scaled || *scaled < 0 || *scaled % 1000 != 0 || *scaled > 1'000'000'000) return std::nullopt;
@@ -123,9 +129,7 @@ std::optional<Nanoseconds> TimeReader::ReadCount() {
   if (!count || __builtin_add_overflow(*count, style_.origin, &time)) return std::nullopt;
   if (!style_.count_is_local) return time;
   if (time > kLatest || time < -kLatest) return std::nullopt;
-  // Fractions of a day are written to a few decimals, and are never meant to the nanosecond.
-  constexpr Nanoseconds kMillisecond = kSecond / 1000;
-  if (unit == kDay) time = FloorDivide(time + kMillisecond / 2, kMillisecond) * kMillisecond;
+  if (unit == kDay) time = ToMillisecond(time);
   return style_.zone.ToUtc(time, Earliest());
 }
 
@@ -138,7 +142,7 @@ std::optional<Nanoseconds> TimeReader::DayFromParts() const {
     if (!start || !days || *days < kDay || *days > 367 * kDay) return std::nullopt;
     // Where the clock has columns of its own, a fraction of the day would count it twice.
     const bool clocked = Has(TimePart::kHour) || Has(TimePart::kHhmm) || Has(TimePart::kStamp);
-    return *start + (clocked ? *days / kDay * kDay : *days) - kDay;
+    return *start + (clocked ? *days / kDay * kDay : ToMillisecond(*days)) - kDay;
   }
   if (!Has(TimePart::kMonth) || !Has(TimePart::kDay)) return std::nullopt;
   const int month = ReadWhole(Text(TimePart::kMonth)).value_or(MonthNamed(Text(TimePart::kMonth)));
@@ -149,7 +153,8 @@ std::optional<Nanoseconds> TimeReader::ClockFromParts() const {
   Nanoseconds clock = 0;
   for (const auto& [part, unit, most] :
        {std::tuple{TimePart::kHour, kHour, kDay}, std::tuple{TimePart::kMinute, kMinute, kHour - 1},
-        std::tuple{TimePart::kSecond, kSecond, kMinute + kSecond}}) {
+        std::tuple{TimePart::kSecond, kSecond, kMinute + kSecond},
+        std::tuple{TimePart::kMillisecond, kSecond / 1000, kSecond}}) {
     if (!Has(part)) continue;
     const std::optional<Nanoseconds> amount = ReadScaled(Text(part), unit);
     if (!amount || *amount < 0 || *amount > most) return std::nullopt;

@@ -24,11 +24,12 @@ enum class TimePart : std::uint8_t {
   kHour,
   kMinute,
   kSecond,
+  kMillisecond,
   kHhmm,
   kHhmmss,
   kZone,
 };
-inline constexpr std::size_t kTimeParts = 13;
+inline constexpr std::size_t kTimeParts = 14;
 
 struct TimeStyle {
   DateOrder order = DateOrder::kUnknown;
