@@ -54,6 +54,10 @@ void Filter(benchmark::State& state, Format format) {
 
 BENCHMARK_CAPTURE(Parse, table, Format::kTable)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(Parse, records, Format::kRecords)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Parse, jsonl, Format::kJsonl)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Parse, influx, Format::kInflux)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Parse, proto, Format::kProto)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(Filter, proto, Format::kProto)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(Filter, table, Format::kTable)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(Filter, records, Format::kRecords)->Unit(benchmark::kMillisecond);
 

@@ -14,12 +14,12 @@ constexpr double kWideTolerance = 1.5;
 constexpr double kNarrowTolerance = 0.25;
 constexpr std::size_t kNarrowSide = 3;
 
+}  // namespace
+
 double NoiseVariance(const Trace& trace) {
   return ActiveKernels().bend_energy(trace.x, trace.y, trace.size, kInfinity) /
          (kBendVariance * static_cast<double>(trace.size - 2));
 }
-
-}  // namespace
 
 Estimate EstimateAt(const Trace& good, std::size_t next, double x) {
   const double noise = NoiseVariance(good);

@@ -9,6 +9,9 @@ struct Estimate {
   double standard_error;
 };
 
+// Of white noise that would give the trace's bends. Requires at least three points.
+double NoiseVariance(const Trace& trace);
+
 // Estimates the signal at x from good points around it, `next` being the first one after x.
 //
 // EDITQ's quadratic through all of them is best where it leaves only noise. Where the signal has

@@ -5,6 +5,7 @@ find_package(fmt REQUIRED)
 find_package(simdjson REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
+find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
 
@@ -14,7 +15,7 @@ add_library(editq_filter STATIC ${sources})
 editq_warnings(editq_filter)
 target_link_libraries(editq_filter
   PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
-  PRIVATE Boost::headers simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus ZLIB::ZLIB ${CCTZ_LIBRARY})
+  PRIVATE Boost::headers simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB ${CCTZ_LIBRARY})
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cc)
 add_executable(editq ${commands})

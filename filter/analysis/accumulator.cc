@@ -14,10 +14,6 @@ namespace {
 // How far one channel may run ahead of another before its oldest samples are given up.
 constexpr std::size_t kLongestQueue = 200'000;
 
-std::uint64_t Between(Nanoseconds earlier, Nanoseconds later) {
-  return static_cast<std::uint64_t>(later) - static_cast<std::uint64_t>(earlier);
-}
-
 }  // namespace
 
 Accumulator::Accumulator(const AnalysisOptions& options, std::function<void(Window)> emit)
@@ -48,8 +44,8 @@ void Accumulator::Align() {
     const auto [oldest, newest] = std::ranges::minmax_element(
         queues, {}, [](const Queue& queue) { return queue.times.front(); });
     const Nanoseconds oldest_time = oldest->times.front();
-    const bool aligned = Between(oldest_time, newest->times.front()) <=
-                         static_cast<std::uint64_t>(options_.tolerance);
+    const bool aligned =
+        Elapsed(oldest_time, newest->times.front()) <= static_cast<double>(options_.tolerance);
     if (aligned) AddRow(queues[0].times.front());
     if (!aligned) ++state_.left_out;
     for (Queue& queue : queues) {
@@ -85,8 +81,7 @@ void Accumulator::CloseSpansBefore(Nanoseconds time) {
   if (state_.start &&
       (time < *state_.start || (!state_.times.empty() && time < state_.times.back())))
     Finish();
-  while (state_.start &&
-         Between(*state_.start, time) >= static_cast<std::uint64_t>(options_.length)) {
+  while (state_.start && Elapsed(*state_.start, time) >= static_cast<double>(options_.length)) {
     Emit(true);
     *state_.start += options_.step;
     DropRows(static_cast<std::size_t>(std::ranges::lower_bound(state_.times, *state_.start) -

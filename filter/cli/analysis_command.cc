@@ -3,6 +3,7 @@
 #include "filter/engine/table_loader.h"
 #include "filter/errors.h"
 #include "filter/formats/text.h"
+#include "filter/report/html/page.h"
 
 namespace editq {
 
@@ -27,6 +28,13 @@ Selection SelectXAndY(const Arguments& arguments) {
 }
 
 int Present(const Arguments& arguments, const Report& report) {
+  if (arguments.Has("--html")) {
+    const std::string text = report.Text();
+    const std::string title = text.substr(0, text.find('\n'));
+    OpenOutput(arguments, "--html")
+        .Write(Page(title, report.Charts() + "<h2>Figures</h2>\n<pre>" +
+                               Html(text.substr(title.size())) + "</pre>\n"));
+  }
   if (!arguments.Has("--json")) {
     Print(report.Text());
     return 0;

@@ -1,6 +1,8 @@
 #include "filter/cli/command.h"
 
-#include "filter/io/file.h"
+#include <filesystem>
+
+#include "filter/errors.h"
 
 namespace editq {
 
@@ -35,8 +37,19 @@ Options operator+(Options a, const Options& b) {
 }
 
 std::vector<Command> AllCommands() {
-  return {FilterCommand(),  ServeCommand(),    SendCommand(), FitCommand(),   EsdCommand(),
-          RegressCommand(), LeverageCommand(), TankCommand(), CheckCommand(), SimulateCommand()};
+  return {FilterCommand(), ServeCommand(),   SendCommand(),     FitCommand(),
+          EsdCommand(),    RegressCommand(), LeverageCommand(), TankCommand(),
+          CheckCommand(),  SuggestCommand(), ReportCommand(),   SimulateCommand()};
+}
+
+File OpenOutput(const Arguments& arguments, std::string_view flag) {
+  const std::string path = arguments.Text(flag, "-");
+  for (const std::string& input : arguments.files) {
+    if (std::error_code ignored; std::filesystem::equivalent(input, path, ignored)) {
+      throw UsageError(path + " is both read and written: write to another file");
+    }
+  }
+  return {path, File::Mode::kReplace};
 }
 
 void Print(std::string_view text) { File("-", File::Mode::kAppend).Write(text); }

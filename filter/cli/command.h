@@ -11,6 +11,7 @@
 
 #include "filter/config/config.h"
 #include "filter/config/value.h"
+#include "filter/io/file.h"
 
 namespace editq {
 
@@ -69,9 +70,14 @@ Command RegressCommand();
 Command LeverageCommand();
 Command TankCommand();
 Command CheckCommand();
+Command SuggestCommand();
+Command ReportCommand();
 Command SimulateCommand();
 
 std::vector<Command> AllCommands();
+
+// The file of that option, or stdout. It must not be one of the inputs.
+File OpenOutput(const Arguments& arguments, std::string_view flag = "--output");
 
 // To stdout.
 void Print(std::string_view text);

@@ -45,6 +45,7 @@ Override OverrideFor(const Option& option, std::string word) {
     setting.channel = word.substr(0, equals);
     word.erase(0, equals + 1);
   }
+  if (option.value == "CHANNEL") setting.channel = std::exchange(word, "true");
   setting.value =
       Value::Word(std::string(option.long_flag()), option.value.empty() ? "true" : word);
   setting.value.key = option.setting.substr(dot + 1);

@@ -32,6 +32,10 @@ Options CheckFlags() {
        "defaults.range"},
       {"--suspect-range", "[CHANNEL=]LOW:HIGH", "Mark values outside as suspect",
        "defaults.suspect_range"},
+      {"--rate", "[CHANNEL=]PER_SECOND", "Mark faster changes as suspect", "defaults.rate"},
+      {"--flat", "[CHANNEL=]DURATION", "Mark a value that stays equal so long as suspect",
+       "defaults.flat"},
+      {"--circular", "CHANNEL", "The channel is a direction, in degrees", "defaults.circular"},
       {"--method", "[CHANNEL=]METHOD", "The spike test: robust or classic (robust)",
        "defaults.method"},
       {"--window", "[CHANNEL=]N", "Samples in the sliding window (31)", "defaults.window"},
@@ -68,6 +72,7 @@ Options StreamFlags() {
 
 Options AnalysisFlags() {
   return Options{{"--json", "", "Print one JSON object"},
+                 {"-o,--html", "PAGE.html", "Also write a page with plots"},
                  {"--keep-failed", "", "Use samples that `editq filter` flagged 4"}} +
          InputFlags();
 }

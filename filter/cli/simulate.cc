@@ -67,7 +67,7 @@ int RunSimulate(const Arguments& arguments) {
   const std::size_t asked = arguments.Count("--rows", 1000);
   const std::size_t rows = asked == 0 ? most : std::min(asked, most);
 
-  File output(arguments.Text("--output", "-"), File::Mode::kReplace);
+  File output = OpenOutput(arguments);
   std::optional<File> truth;
   if (arguments.Has("--truth")) {
     truth.emplace(arguments.Text("--truth"), File::Mode::kReplace)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "filter/config/standard_keys.h"
 #include "filter/formats/number.h"
 
 namespace editq {
@@ -38,6 +39,11 @@ const Keys<ChannelOptions>& ChannelKeys() {
       {"max_gap", [](O& o, V v) { o.max_gap_seconds = v.Seconds(); }},
       {"resolution", [](O& o, V v) { o.resolution = v.Number(); }},
       {"replace", [](O& o, V v) { o.replace = v.Boolean(); }},
+      {"rate", [](O& o, V v) { o.rate = ReadRate(v); }},
+      {"flat", [](O& o, V v) { o.flat = ReadFlat(v); }},
+      {"attenuated", [](O& o, V v) { o.attenuated = ReadAttenuation(v); }},
+      {"season", [](O& o, V v) { o.seasons = ReadSeasons(v); }},
+      {"circular", [](O& o, V v) { o.circular = ReadCircular(v); }},
       {"esd_period", [](O& o, V v) { o.esd_period = v.Count(); }},
       {"esd_method", [](O& o, V v) { o.esd_method = v.Choice<EsdMethod>(kEsdMethodNames); }},
       {"esd_alpha", [](O& o, V v) { o.esd_alpha = v.Number(); }},
@@ -59,6 +65,11 @@ std::string DescribeChecks(const ChannelOptions& options) {
                                 options.window, options.LookAhead(), options.Hop(), options.limit));
   }
   if (options.EsdPeriod() > 0) parts.push_back(fmt::format("ESD every {}", options.EsdPeriod()));
+  if (options.rate) parts.emplace_back("rate");
+  if (options.flat) parts.emplace_back("flat line");
+  if (options.attenuated) parts.emplace_back("attenuated signal");
+  if (!options.seasons.empty()) parts.push_back(Counted(options.seasons.size(), "season"));
+  if (options.circular > 0) parts.emplace_back("circular");
   return parts.empty() ? "no checks" : Join(parts, "; ");
 }
 

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "filter/errors.h"
 #include "filter/formats/byte_decoder.h"
@@ -12,8 +13,6 @@
 
 namespace editq {
 namespace {
-
-constexpr std::size_t kLargestDocument = std::size_t{64} << 20U;
 
 Value Convert(const toml::node& node, const std::string& key, const std::string& name) {
   Value value;
@@ -43,7 +42,10 @@ Value Convert(const toml::node& node, const std::string& key, const std::string&
     value.kind = Value::Kind::kText;
     value.text = node.as_string()->get();
   } else {
-    throw UsageError(fmt::format("{}: put the date or time of {} in quotes", value.place, key));
+    std::ostringstream date_or_time;
+    node.visit([&](const auto& leaf) { date_or_time << leaf; });
+    value.kind = Value::Kind::kText;
+    value.text = date_or_time.str();
   }
   return value;
 }

@@ -7,6 +7,8 @@
 
 namespace editq {
 
+inline constexpr std::size_t kLargestDocument = std::size_t{64} << 20U;
+
 // The whole of a TOML document as a table, with its keys in the order written. Throws UsageError.
 Value ParseToml(std::string_view bytes, const std::string& name);
 Value ReadTomlFile(const std::string& path);

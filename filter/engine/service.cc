@@ -13,14 +13,16 @@ Service::Service(const Config& config, ChannelDirectory& directory, Events event
       engine_(config, directory),
       checkpoint_seconds_(config.checkpoint_seconds),
       last_checkpoint_(SteadyTime()),
-      writer_(config.output, directory, [this](const Writer::Head& head, Bytes& bytes) {
-        encoded_(head, bytes.view());
-        OutputThread::Job job;
-        job.head = head;
-        job.bytes = output_->SpareBuffer();
-        job.bytes.swap(bytes);
-        output_->Add(std::move(job));
-      }) {
+      writer_(config.output, directory,
+              [this](const Writer::Head& head, Bytes& bytes) {
+                encoded_(head, bytes.view());
+                OutputThread::Job job;
+                job.head = head;
+                job.bytes = output_->SpareBuffer();
+                job.bytes.swap(bytes);
+                output_->Add(std::move(job));
+              }),
+      keeps_recent_(config.serve.http.has_value()) {
   if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine_, directory);
   analysis_output_.emplace(config, engine_, File::Mode::kAppend, false);
   output_ = std::make_unique<OutputThread>(OutputFile(config.output_path, File::Mode::kAppend),
@@ -33,8 +35,9 @@ void Service::Deliver() {
   engine_.Collect(judged_, true);
   changed_ = changed_ || !judged_.empty();
   for (const BatchPtr& batch : judged_) writer_.Write(*batch);
-  judged_.clear();
   writer_.Flush();
+  for (std::size_t i = 0; keeps_recent_ && i < judged_.size(); ++i) recent_.Add(*judged_[i]);
+  judged_.clear();
   OutputThread::Job job;
   job.acks = engine_.TakeAcks();
   if (!job.acks.empty()) output_->Add(std::move(job));
@@ -66,6 +69,7 @@ void Service::Forget(const std::vector<ChannelId>& ids) {
   engine_.Forget(ids, judged_);
   changed_ = true;
   Deliver();
+  for (const ChannelId id : ids) recent_.Forget(id);
 }
 
 void Service::Reload(const Config* config) {

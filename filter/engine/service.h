@@ -10,6 +10,7 @@
 #include "filter/engine/output_thread.h"
 #include "filter/engine/state_folder.h"
 #include "filter/formats/writer.h"
+#include "filter/report/html/recent_samples.h"
 
 namespace editq {
 
@@ -40,6 +41,8 @@ class Service {
   }
 
   const Engine& engine() const { return engine_; }
+  // Empty unless the daemon serves HTTP.
+  const RecentSamples& recent() const { return recent_; }
   const OutputThread& output() const { return *output_; }
 
  private:
@@ -56,6 +59,8 @@ class Service {
   std::optional<AnalysisOutput> analysis_output_;
   Writer writer_;
   std::vector<BatchPtr> judged_;
+  bool keeps_recent_;
+  RecentSamples recent_;
 };
 
 }  // namespace editq

@@ -72,6 +72,21 @@ Series RestoredSeries(const stored::Channel& record) {
   return series;
 }
 
+void Store(const TrailingWindow& window, stored::Samples& record) {
+  for (const auto& [time, value] : window.entries()) {
+    record.add_times(time);
+    record.add_values(value);
+  }
+}
+
+TrailingWindow RestoredWindow(const stored::Samples& record, std::size_t older) {
+  Require(record.times_size() == record.values_size(), "a window's sizes disagree");
+  std::vector<TrailingWindow::Entry> entries;
+  for (int i = 0; i < record.times_size(); ++i)
+    entries.push_back({record.times(i), record.values(i)});
+  return {entries, older};
+}
+
 // The samples that a list refers to must be in order, and not yet written.
 class OrderCheck {
  public:
@@ -120,6 +135,14 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
+  if (!state.standard) return;
+  stored::StandardHistory& standard = *record.mutable_standard();
+  standard.set_last_value(state.standard->last_value);
+  Store(state.standard->flat, *standard.mutable_flat());
+  standard.set_flat_older(static_cast<std::uint32_t>(state.standard->flat.older()));
+  Store(state.standard->attenuated, *standard.mutable_attenuated());
+  standard.set_attenuated_older(static_cast<std::uint32_t>(state.standard->attenuated.older()));
+  standard.set_attenuated_span(state.standard->attenuated_span);
 }
 
 ChannelState Restored(const stored::Channel& record) {
@@ -133,6 +156,12 @@ ChannelState Restored(const stored::Channel& record) {
   state.late_count = record.late_count();
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
+  if (const stored::StandardHistory& standard = record.standard(); record.has_standard()) {
+    state.standard = std::make_unique<StandardHistory>(StandardHistory{
+        standard.last_value(), RestoredWindow(standard.flat(), standard.flat_older()),
+        RestoredWindow(standard.attenuated(), standard.attenuated_older()),
+        standard.attenuated_span()});
+  }
 
   OrderCheck points(state);
   OrderCheck holes(state);

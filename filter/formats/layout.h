@@ -52,6 +52,7 @@ struct Layout {
   std::string line_end = "\n";
   std::vector<HeadLine> head;
   std::vector<std::string> checked_names;  // In the input's own encoding.
+  std::vector<std::string> units;          // Of those columns, if the header has them.
 };
 
 }  // namespace editq

@@ -74,7 +74,7 @@ class Daemon {
 
     const Pipeline& pipeline = service_.engine().pipeline();
     if (output_failure_) std::rethrow_exception(output_failure_);
-    Say(SummaryLine(pipeline.tally(), pipeline.channels().size(), log_.rejects(), log_.flaws()));
+    Say(Summary());
     if (pipeline.pending() > 0)
       Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
     if (failure_) std::rethrow_exception(failure_);
@@ -114,6 +114,11 @@ class Daemon {
         });
       }
     }
+  }
+
+  std::string Summary() const {
+    const Pipeline& pipeline = service_.engine().pipeline();
+    return SummaryLine(pipeline.tally(), pipeline.channels().size(), log_.rejects(), log_.flaws());
   }
 
   // Paused senders aren't silent.
@@ -254,11 +259,17 @@ class Daemon {
     OnJudge([this, fresh] { service_.Reload(fresh.get()); });
   }
 
-  void Answer(std::string_view path, std::string_view /*query*/, HttpServer::Respond respond) {
+  void Answer(std::string_view path, std::string_view query, HttpServer::Respond respond) {
     const double stalled = service_.output().StalledSeconds();
     if (path == "/healthz") {
       return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}
                                                  : HttpReply{503, "the output is stalled\n"});
+    }
+    if (path == "/") {
+      return OnJudge([this, part = QueryValue(query, "channel"), respond = std::move(respond)] {
+        respond(
+            {200, service_.recent().Page(directory_, part, Summary()), "text/html; charset=utf-8"});
+      });
     }
     if (path != "/metrics") return respond({404, "not found\n"});
     DaemonCounts counts;

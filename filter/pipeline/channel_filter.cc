@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/circle.h"
+#include "filter/formats/time/calendar.h"
+
 namespace editq {
 namespace {
 
@@ -13,12 +16,6 @@ constexpr std::uint32_t kLateToSetBack = 3;
 // A clock that will have caught up within this many samples is only late.
 constexpr double kSetBackIntervals = 30;
 constexpr double kLongestStep = 1e18;
-
-// later - earlier, which may not fit a signed number.
-double Elapsed(Nanoseconds earlier, Nanoseconds later) {
-  return static_cast<double>(static_cast<std::uint64_t>(later) -
-                             static_cast<std::uint64_t>(earlier));
-}
 
 }  // namespace
 
@@ -99,6 +96,7 @@ void ChannelFilter::Order(const Sample& sample) {
     }
     Editor().EndStretch();
     state_.started = false;
+    state_.standard.reset();
   }
   state_.late_count = 0;
   const double usual = UsualInterval();
@@ -122,30 +120,45 @@ bool ChannelFilter::IsSetBack(Nanoseconds time) {
 }
 
 void ChannelFilter::SetAside(const Sample& sample) {
-  CheckValue(sample);
+  if (IsPresent(sample)) CheckRange(sample);
   Verdict& verdict = state_.notes.On(sample.number);
   verdict.Suspect(kTimeCheck);
   verdict.skipped |= kValueChecks & ~kRangeCheck;
 }
 
-// Returns whether the value may enter a fit.
-bool ChannelFilter::CheckValue(const Sample& sample) {
+bool ChannelFilter::IsPresent(const Sample& sample) {
+  const std::vector<double>& sentinels = plan_->options.missing;
+  if (!std::isnan(sample.value) && std::ranges::find(sentinels, sample.value) == sentinels.end())
+    return true;
+  state_.notes.On(sample.number).Suspect(kMissingCheck);
+  return false;
+}
+
+// Both return whether the value may enter a fit.
+bool ChannelFilter::CheckRange(const Sample& sample) {
   const ChannelOptions& options = plan_->options;
-  if (std::isnan(sample.value) ||
-      std::ranges::find(options.missing, sample.value) != options.missing.end()) {
-    state_.notes.On(sample.number).Suspect(kMissingCheck);
+  if (!options.Within(options.range, sample.value) || std::abs(sample.value) > kLargestCredible) {
+    state_.notes.On(sample.number).Fail(kRangeCheck);
     return false;
   }
-  if (!options.range.Holds(sample.value) || std::abs(sample.value) > kLargestCredible) {
-    Verdict& verdict = state_.notes.On(sample.number);
-    verdict.Fail(kRangeCheck);
-    verdict.skipped |= kValueChecks & ~kRangeCheck;
-    return false;
-  }
-  if (!options.suspect_range.Holds(sample.value)) {
+  if (!options.Within(options.suspect_range, sample.value))
     state_.notes.On(sample.number).Suspect(kRangeCheck);
-  }
   return true;
+}
+
+bool ChannelFilter::CheckStandard(const Sample& sample, bool present, double step) {
+  if ((plan_->skipped & kStandardChecks) == kStandardChecks) return true;
+  if (!state_.standard) state_.standard = std::make_unique<StandardHistory>();
+  const double value =
+      present && std::abs(sample.value) <= kLargestCredible ? sample.value : kNoValue;
+  const Verdict found =
+      RunStandardChecks(plan_->options, sample.time, step, value, *state_.standard);
+  if (found.reasons == 0 && found.skipped == 0) return true;
+  Verdict& verdict = state_.notes.On(sample.number);
+  verdict.Suspect(found.reasons);
+  verdict.Fail(found.failures);
+  verdict.skipped |= found.skipped;
+  return found.failures == 0;
 }
 
 double ChannelFilter::UsualInterval() const {
@@ -172,12 +185,19 @@ void ChannelFilter::Admit(const Sample& sample) {
     Editor().EndStretch();
   }
   if (series.size == 0) state_.last_x = 0;
-  if (!CheckValue(sample)) {
+  // Equal readings on the two sides of a gap don't show a stuck sensor.
+  if (gap && state_.standard) state_.standard->flat = {};
+  const bool present = IsPresent(sample);
+  const bool credible = present && CheckRange(sample);
+  if (!CheckStandard(sample, present, step) || !credible) {
+    state_.notes.On(sample.number).skipped |= kSpikeCheck | kEsdCheck;
     if (series.size > 0) Editor().AddHole({sample.number, false, state_.last_x});
     return;
   }
   series.x[series.size] = state_.last_x;
-  series.y[series.size] = sample.value;
+  const double period = plan_->options.circular;
+  series.y[series.size] =
+      period > 0 ? Unwrapped(sample.value, period, series.UpTo(series.size).ys()) : sample.value;
   series.sample[series.size++] = sample.number;
   Editor().Advance();
 }
@@ -189,6 +209,11 @@ void ChannelFilter::Flush() {
 }
 
 void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
+  if (plan->options.flat != plan_->options.flat ||
+      plan->options.attenuated != plan_->options.attenuated ||
+      plan->options.rate != plan_->options.rate) {
+    state_.standard.reset();
+  }
   plan_ = std::move(plan);
   state_.series.Reserve(0, plan_->options.method == Method::kClassic);
   Refresh();
@@ -201,7 +226,8 @@ void ChannelFilter::Refresh() {
   due_ = Editor().Advance();
   Release();
   annotate_all_ = options.each_check || plan_->skipped == kValueChecks;
-  const bool unusual = state_.leap || state_.late_count > 0;
+  const bool unusual = state_.leap || state_.late_count > 0 || options.circular > 0 ||
+                       (plan_->skipped & kStandardChecks) != kStandardChecks;
   ordinary_step_ = unusual ? 0 : LongestOrdinaryStep();
   if (ordinary_step_ == 0) return;
   ordinary_ = {std::max({options.range.low, options.suspect_range.low, -kLargestCredible}),

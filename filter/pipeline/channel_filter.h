@@ -7,6 +7,7 @@
 #include "filter/formats/batch.h"
 #include "filter/pipeline/notes.h"
 #include "filter/pipeline/series.h"
+#include "filter/pipeline/standard_checks.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {
@@ -32,6 +33,7 @@ struct ChannelState {
   // Late samples in a row with rising times, which may be a clock that was set back.
   std::uint32_t late_count = 0;
   Nanoseconds late_time = 0;
+  std::unique_ptr<StandardHistory> standard;  // Only if one of those checks is on.
 };
 
 // Checks one channel. Samples go in, and their verdicts come out in the same order, some time
@@ -104,7 +106,9 @@ class ChannelFilter {
   bool IsSetBack(Nanoseconds time);
   void Admit(const Sample& sample);
   void SetAside(const Sample& sample);
-  bool CheckValue(const Sample& sample);
+  bool IsPresent(const Sample& sample);
+  bool CheckRange(const Sample& sample);
+  bool CheckStandard(const Sample& sample, bool present, double step);
   double LongestGap() const;
   std::uint64_t LongestOrdinaryStep() const;
   void Refresh();

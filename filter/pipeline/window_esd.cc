@@ -55,7 +55,8 @@ void WindowEditor::ClosePeriod(std::size_t to, std::size_t end) {
 
   for (std::size_t k = 0; options_.fitted && end > 3 && k < work_.points.size(); ++k) {
     const std::size_t i = work_.points[k];
-    notes_.On(series_.sample[i]).estimate = series_.y[i] - work_.residuals[k];
+    const double value = options_.circular > 0 ? options_.Credible(series_.y[i]) : series_.y[i];
+    notes_.On(series_.sample[i]).estimate = value - work_.residuals[k];
   }
   if (test && work_.residuals.size() >= kFewestForEsd) {
     const bool sod = options_.esd_method == EsdMethod::kSod;

@@ -64,8 +64,9 @@ void WindowEditor::Fill(const Hole& hole, std::size_t end) {
 
 void WindowEditor::Replace(Verdict& verdict, double value, double standard_error) const {
   if (!options_.replace || !std::isfinite(value) || !std::isfinite(standard_error)) return;
-  const Rounded rounded = RoundedToError(value, standard_error);
-  verdict.estimate = std::clamp(rounded.value, options_.range.low, options_.range.high);
+  // Rounding can carry a value over the range's end again.
+  const Rounded rounded = RoundedToError(options_.Credible(value), standard_error);
+  verdict.estimate = options_.Credible(rounded.value);
   verdict.uncertainty = rounded.error;
 }
 

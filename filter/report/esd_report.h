@@ -11,6 +11,7 @@ class EsdReport final : public Report {
   EsdReport(Selection data, const EsdOptions& options);
 
   std::string Text() const override;
+  std::string Charts() const override;
   void AddTo(JsonWriter& json) const override;
 
  private:

@@ -11,6 +11,7 @@ class FitReport final : public Report {
   FitReport(Selection data, const EditOptions& options);
 
   std::string Text() const override;
+  std::string Charts() const override;
   void AddTo(JsonWriter& json) const override;
 
  private:

@@ -14,6 +14,7 @@ class LeverageReport final : public Report {
   void ShowDistancesFrom(std::size_t row);
 
   std::string Text() const override;
+  std::string Charts() const override;
   void AddTo(JsonWriter& json) const override;
 
  private:

@@ -11,6 +11,7 @@ class RegressionReport final : public Report {
   RegressionReport(Selection data, const RegressionOptions& options);
 
   std::string Text() const override;
+  std::string Charts() const override;
   void AddTo(JsonWriter& json) const override;
 
  private:

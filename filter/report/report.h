@@ -13,7 +13,10 @@ class Report {
  public:
   virtual ~Report() = default;
 
+  // Its first line is a title.
   virtual std::string Text() const = 0;
+  // HTML. These are all in html/analysis_charts.cc.
+  virtual std::string Charts() const { return {}; }
   // Adds members to an open object.
   virtual void AddTo(JsonWriter& json) const = 0;
 };

@@ -209,7 +209,8 @@ std::string TankReport::SectionText(const NamedRun& run, const SectionResult& se
 }
 
 std::string TankReport::Text() const {
-  std::vector<std::string> parts;
+  std::vector<std::string> parts{
+      fmt::format("Tank calibration from {}\n", Counted(runs_.size(), "run"))};
   for (std::size_t i = 0; i < runs_.size(); ++i) {
     for (std::size_t j = 0; j < result_.sections.size(); ++j) {
       parts.push_back(fmt::format(

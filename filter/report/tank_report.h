@@ -45,6 +45,7 @@ class TankReport final : public Report {
   std::vector<TankLine> Calibration() const;
 
   std::string Text() const override;
+  std::string Charts() const override;
   void AddTo(JsonWriter& json) const override;
 
  private:

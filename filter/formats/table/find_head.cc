@@ -208,6 +208,8 @@ bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec)
   StopAtSecondHeader(sample.lines);
   std::vector<std::string> names;
   spec.head_lines = ReadDialectHead(sample, spec, names);
+  if (spec.layout.head.size() > 2 && spec.layout.head[2].role == HeadRole::kBlanks)
+    sample.units = sample.lines[2].cells;
   const Pattern pattern(sample, spec.head_lines);
   if (pattern.width == 0) return false;
   if (spec.head_lines == 0) spec.head_lines = ReadPlainHead(sample, pattern, spec, names);

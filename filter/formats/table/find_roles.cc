@@ -228,8 +228,10 @@ class RoleFinder {
 
 void FindRoles(const TableSample& sample, const InputOptions& options, TableSpec& spec) {
   RoleFinder(sample, options, spec).Find();
-  for (const ColumnSpec& column : spec.columns) {
-    if (column.role == ColumnRole::kChannel) spec.layout.checked_names.push_back(column.raw_name);
+  for (std::size_t i = 0; i < spec.columns.size(); ++i) {
+    if (spec.columns[i].role != ColumnRole::kChannel) continue;
+    spec.layout.checked_names.push_back(spec.columns[i].raw_name);
+    if (i < sample.units.size()) spec.layout.units.push_back(sample.units[i]);
   }
   if (spec.layout.checked_names.empty()) {
     throw InputError("no column holds measurements: name those to check with --columns A,B");

@@ -24,6 +24,12 @@ struct Date {
 std::optional<Nanoseconds> Midnight(const Date& date);
 Date DateOf(Nanoseconds time);
 
+// later - earlier, which may not fit a signed number.
+constexpr double Elapsed(Nanoseconds earlier, Nanoseconds later) {
+  return static_cast<double>(static_cast<std::uint64_t>(later) -
+                             static_cast<std::uint64_t>(earlier));
+}
+
 constexpr std::int64_t FloorDivide(std::int64_t a, std::int64_t b) {
   return a / b - (a % b < 0 ? 1 : 0);
 }

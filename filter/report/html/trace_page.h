@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "filter/formats/channel_directory.h"
+#include "filter/report/html/sketch.h"
+
+namespace editq {
+
+// What the filter did to each channel: a summary, the traces, and close-ups of the largest events.
+class TracePage {
+ public:
+  struct Channel {
+    void Add(const Shown& sample);
+    std::uint64_t Count(Flag flag) const { return by_flag[IndexOf(flag)]; }
+
+    std::string name;
+    std::string unit;
+    std::array<std::uint64_t, kFlags.size()> by_flag{};
+    std::array<std::uint64_t, kCheckNames.size()> by_reason{};
+    std::uint64_t replaced = 0;
+    std::unique_ptr<Sketch> sketch;  // Only the first channels have pictures.
+    std::unique_ptr<EventLog> events;
+  };
+
+  void Add(const Batch& batch, const ChannelDirectory& directory);
+  Channel& Open(std::size_t index, std::string_view name, std::string_view unit);
+
+  // The page's body.
+  std::string Body() const;
+
+ private:
+  static std::string Summary(const std::vector<const Channel*>& channels);
+
+  std::vector<Channel> channels_;
+  std::size_t sketched_ = 0;
+};
+
+// The unit that the input gave a row's i-th sample, if any.
+std::string_view UnitOf(const Batch& batch, std::size_t i);
+
+}  // namespace editq
