@@ -7,7 +7,8 @@
 namespace editq {
 
 // The coarsest decimal or binary grid, at most 1, that holds all the values; 0 if none does.
-double GridOf(std::span<const double> values);
+// Grids finer than `finest` are not tried.
+double GridOf(std::span<const double> values, double finest = 0);
 
 // Learns a step that lies on no such grid, as after a change of units, from its repeating as the
 // smallest second difference of block after block.

@@ -24,11 +24,12 @@ struct Term {
 
 constexpr Term kPastBends{7.5, 1};
 constexpr Term kComingBends{4.5, 0.7};
-constexpr Term kNearBends{4.5, kInfinity};
-constexpr Term kNearSteps{6.5, kInfinity};
 constexpr Term kMismatch{0.5, 2};
 constexpr Term kUnevenness{0.8, 1.5};
+// The nearest points count in full.
 constexpr std::size_t kNear = 4;
+constexpr double kNearBendWeight = 4.5;
+constexpr double kNearStepWeight = 6.5;
 // A run's height is mostly its distance from the nearer side, and this much that from the chord.
 constexpr double kChordShare = 0.2;
 
@@ -46,6 +47,8 @@ constexpr std::size_t kFewestToFit = 20;
 constexpr double kOtherHeights = 0.4;
 constexpr double kWildHeights = 20;
 constexpr std::size_t kMostSetAside = 4;
+// No spike is lower than this many steps of the sensor.
+constexpr double kResolutionSteps = 3.25;
 constexpr std::size_t kGridPoints = 8;
 
 struct Shape {
@@ -63,9 +66,7 @@ double Rise(const Trace& trace, std::size_t from, std::size_t to, double trend) 
   return (trace.y[to] - trace.y[from]) - trend * (trace.x[to] - trace.x[from]);
 }
 
-double SmallerIfAlike(double a, double b) {
-  return std::max(0.0, std::max(std::min(a, b), -std::max(a, b)));
-}
+double SmallerIfAlike(double a, double b) { return std::abs(Median(a, b, 0)); }
 
 // With one side only, the run must stand off both that side's level and its trend.
 Shape OneSidedShape(const Trace& trace, std::size_t first, std::size_t after) {
@@ -113,36 +114,37 @@ double ShapeAllowance(const Shape& shape) {
          kUnevenness.weight * kUnevenness.Square(shape.unevenness, shape.height);
 }
 
-double NearAllowance(const Trace& past, const Trace& coming, const Shape& shape) {
+double Squared(double value) { return value * value; }
+
+double NearAllowance(const Trace& past, const Trace& coming, double trend) {
   double steps = 0;
   double bends = 0;
+  if (past.size >= kNear + 2 && coming.size >= kNear + 2) [[likely]] {
+    for (std::size_t away = 1; away <= kNear; ++away) {
+      steps += Squared(Rise(past, past.size - away - 1, past.size - away, trend)) +
+               Squared(Rise(coming, away - 1, away, trend));
+      bends += Squared(Bend(past.x, past.y, past.size - away - 1)) +
+               Squared(Bend(coming.x, coming.y, away));
+    }
+    return (kNearStepWeight * steps + kNearBendWeight * bends) * (0.5 / kNear);
+  }
   double step_count = 0;
   double bend_count = 0;
-  const auto add = [&](const Trace& side, std::size_t step_to, std::size_t bend_at) {
-    if (step_to == 0 || step_to >= side.size) return;
-    steps += kNearSteps.Square(Rise(side, step_to - 1, step_to, shape.trend), shape.height);
-    ++step_count;
-    if (bend_at == 0 || bend_at + 1 >= side.size) return;
-    bends += kNearBends.Square(Bend(side.x, side.y, bend_at), shape.height);
-    ++bend_count;
-  };
-  for (std::size_t away = 1; away <= kNear; ++away) {
-    add(past, Back(past.size, away), Back(past.size, away + 1));
-    add(coming, away, away);
+  for (const Trace& side : {past.Slice(Back(past.size, kNear + 1), past.size),
+                            coming.Slice(0, std::min(coming.size, kNear + 1))}) {
+    for (std::size_t i = 1; i < side.size; ++i, ++step_count)
+      steps += Squared(Rise(side, i - 1, i, trend));
+    for (std::size_t i = 2; i < side.size; ++i, ++bend_count)
+      bends += Squared(Bend(side.x, side.y, i - 1));
   }
-  return kNearSteps.weight * steps / std::max(step_count, 1.0) +
-         kNearBends.weight * bends / std::max(bend_count, 1.0);
+  return kNearStepWeight * steps / std::max(step_count, 1.0) +
+         kNearBendWeight * bends / std::max(bend_count, 1.0);
 }
 
 double BendCount(const Trace& side) { return static_cast<double>(Back(side.size, 2)); }
 
 double BendEnergy(const Trace& side, const Term& term, double height) {
   return ActiveKernels().bend_energy(side.x, side.y, side.size, term.clip * height);
-}
-
-bool IsResolved(const Trace& trace, std::size_t first, double height, const SpikeRule& rule) {
-  return height > 10 * kRoundingShare * std::abs(trace.y[first]) &&
-         height > kResolutionSteps * rule.strictness * ResolutionAt(trace, first, rule);
 }
 
 // The verdict on one run. `penalty` multiplies the squared height it needs.
@@ -158,7 +160,7 @@ bool IsSpike(const Trace& trace, std::size_t first, std::size_t after, const Sha
 
   double spare = (shape.height * shape.height - ShapeAllowance(shape)) / penalty;
   if (!(spare > 0)) return false;
-  spare -= NearAllowance(past, coming, shape);
+  spare -= NearAllowance(past, coming, shape.trend);
   if (!(spare > 0)) return false;
   const double past_energy = BendEnergy(past, kPastBends, shape.height);
   const double coming_energy = BendEnergy(coming, kComingBends, shape.height);
@@ -185,11 +187,13 @@ std::size_t SpikeShapeAt(const Trace& trace, std::size_t first, double least) {
 
 }  // namespace
 
-double ResolutionAt(const Trace& trace, std::size_t first, const SpikeRule& rule) {
-  if (!rule.find_grid) return rule.resolution;
+bool IsResolved(const Trace& trace, std::size_t point, double height, const SpikeRule& rule) {
+  const double step = height / (kResolutionSteps * rule.strictness);
+  if (height <= 10 * kRoundingShare * std::abs(trace.y[point]) || step <= rule.resolution)
+    return false;
   const Trace near =
-      trace.Slice(Back(first, kGridPoints), std::min(trace.size, first + kGridPoints));
-  return std::max(rule.resolution, GridOf(near.ys()));
+      trace.Slice(Back(point, kGridPoints), std::min(trace.size, point + kGridPoints));
+  return !rule.find_grid || GridOf(near.ys(), step) == 0;
 }
 
 void SpikeJudge::Erase(std::size_t first, std::size_t length) {

@@ -27,9 +27,6 @@ struct SpikeRule {
 // A trace shorter than this says too little about its own noise.
 inline constexpr std::size_t kFewestToJudge = 7;
 
-// No spike is lower than this many steps of the sensor.
-inline constexpr double kResolutionSteps = 3.25;
-
 class SpikeJudge {
  public:
   // The length of the spike that starts at point `first`, or 0. The points before it are taken as
@@ -48,7 +45,8 @@ class SpikeJudge {
   std::vector<double> y_;
 };
 
-// The resolution that `rule` gives for the points around `first`.
-double ResolutionAt(const Trace& trace, std::size_t first, const SpikeRule& rule);
+// Whether a height at that point is more than rounding error, and more than a flicker of the
+// sensor.
+bool IsResolved(const Trace& trace, std::size_t point, double height, const SpikeRule& rule);
 
 }  // namespace editq

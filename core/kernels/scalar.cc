@@ -43,11 +43,15 @@ double ScalarBendEnergy(const double* x, const double* y, std::size_t n, double 
 ScreenSummary ScalarScreen(const double* x, const double* y, std::size_t n, std::size_t first,
                            std::size_t last, double* heights, double* scratch) {
   const Intervals intervals(scratch, n);
-  for (std::size_t i = 1; i < n; ++i) intervals.Measure(x, y, i);
+  bool regular = true;
+  for (std::size_t i = 1; i < n; ++i) {
+    intervals.Measure(x, y, i);
+    regular = regular && intervals.width[i] == intervals.width[1];
+  }
 
   ScreenSummary summary{0, kInfinity, 0};
   for (std::size_t i = first; i < last; ++i) {
-    heights[i] = intervals.Height(x, y, i);
+    heights[i] = regular ? RegularHeight(y, i) : intervals.Height(x, y, i);
     summary.tallest = std::max(summary.tallest, heights[i]);
     summary.smallest_step = std::min(summary.smallest_step, StepAt(y, i));
   }
@@ -58,7 +62,7 @@ ScreenSummary ScalarScreen(const double* x, const double* y, std::size_t n, std:
   for (std::size_t group = 0; group < bends; group += kBendGroup) {
     LaneSums sum{};
     for (std::size_t i = group; i < group + kBendGroup; ++i) {
-      intervals.bend[i] = intervals.QuickBend(i + 1);
+      intervals.bend[i] = regular ? SecondDifference(y, i + 1) * 0.5 : intervals.QuickBend(i + 1);
       sum[i % kSumLanes] += intervals.bend[i];
     }
     calmest = std::min(calmest, JoinLanes(sum));

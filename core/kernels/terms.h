@@ -85,8 +85,26 @@ struct Intervals {
   double* bend;
 };
 
+// Under regular sampling the same figures need neither x nor a division.
+inline constexpr std::array<double, kLongestRun> kChordShares{1.0 / 2, 1.0 / 3, 1.0 / 4};
+
+inline double RegularHeight(const double* y, std::size_t i) {
+  const auto rise = [y](std::size_t to) { return y[to] - y[to - 1]; };
+  double height = 0;
+  for (std::size_t after = i + 1; after <= i + kLongestRun; ++after) {
+    const double trend =
+        Median(rise(i - 1), rise(after + 1), (y[after] - y[i - 1]) * kChordShares[after - i - 1]);
+    height = std::max(height, std::min(std::abs(rise(i) - trend), std::abs(rise(after) - trend)));
+  }
+  return height;
+}
+
+inline double SecondDifference(const double* y, std::size_t i) {
+  return std::abs((y[i + 1] - y[i]) - (y[i] - y[i - 1]));
+}
+
 inline double StepAt(const double* y, std::size_t i) {
-  const double step = std::abs((y[i + 1] - y[i]) - (y[i] - y[i - 1]));
+  const double step = SecondDifference(y, i);
   return step > std::abs(y[i]) * kRoundingShare ? step : kInfinity;
 }
 

@@ -117,29 +117,52 @@ double VectorBendEnergy(const double* x, const double* y, std::size_t n, double 
   return JoinLanes(squares);
 }
 
-HWY_INLINE Vector Heights(const double* x, const double* y, const Intervals& intervals,
-                          std::size_t i) {
-  const Vector before = Get(intervals.slope + i - 1);
-  const Vector entry = Get(intervals.slope + i);
-  Vector height = All(0);
-  for (std::size_t after = i + 1; after <= i + kLongestRun; ++after) {
-    const Vector chord = hn::Div(Between(y, i - 1, after), Between(x, i - 1, after));
-    const Vector beyond = Get(intervals.slope + after + 1);
-    const Vector trend = hn::Max(hn::Min(before, beyond), hn::Min(hn::Max(before, beyond), chord));
-    const Vector in = hn::Mul(hn::Abs(hn::Sub(entry, trend)), Get(intervals.width + i));
-    const Vector out = hn::Mul(hn::Abs(hn::Sub(Get(intervals.slope + after), trend)),
-                               Get(intervals.width + after));
-    height = hn::Max(height, hn::Min(in, out));
+HWY_INLINE Vector MedianOf(Vector a, Vector b, Vector c) {
+  return hn::Max(hn::Min(a, b), hn::Min(hn::Max(a, b), c));
+}
+HWY_INLINE Vector Apart(Vector a, Vector b) { return hn::Abs(hn::Sub(a, b)); }
+HWY_INLINE Vector SecondDifferences(const double* y, std::size_t i) {
+  return Apart(Between(y, i, i + 1), Between(y, i - 1, i));
+}
+
+// The screen's two ways to measure points i, i + 1 and so on.
+struct RegularPoints {
+  HWY_INLINE Vector Height(std::size_t i, std::size_t length) const {
+    const std::size_t after = i + length;
+    const Vector chord = hn::Mul(Between(y, i - 1, after), All(kChordShares[length - 1]));
+    const Vector trend = MedianOf(Between(y, i - 2, i - 1), Between(y, after, after + 1), chord);
+    return hn::Min(Apart(Between(y, i - 1, i), trend), Apart(Between(y, after - 1, after), trend));
   }
-  return height;
-}
+  HWY_INLINE Vector Bends(std::size_t i) const {
+    return hn::Mul(SecondDifferences(y, i), All(0.5));
+  }
 
-HWY_INLINE Vector QuickBends(const Intervals& intervals, std::size_t i) {
-  const Vector narrower = hn::Min(Get(intervals.width + i), Get(intervals.width + i + 1));
-  return hn::Mul(hn::Abs(Between(intervals.slope, i + 1, i)), hn::Mul(narrower, All(0.5)));
-}
+  const double* y;
+};
 
-HWY_INLINE double Level(const Intervals& intervals, std::size_t n) {
+struct IrregularPoints {
+  HWY_INLINE Vector Jump(std::size_t to, Vector trend) const {
+    return hn::Mul(Apart(Get(intervals.slope + to), trend), Get(intervals.width + to));
+  }
+  HWY_INLINE Vector Height(std::size_t i, std::size_t length) const {
+    const std::size_t after = i + length;
+    const Vector chord = hn::Div(Between(y, i - 1, after), Between(x, i - 1, after));
+    const Vector trend =
+        MedianOf(Get(intervals.slope + i - 1), Get(intervals.slope + after + 1), chord);
+    return hn::Min(Jump(i, trend), Jump(after, trend));
+  }
+  HWY_INLINE Vector Bends(std::size_t i) const {
+    const Vector narrower = hn::Min(Get(intervals.width + i), Get(intervals.width + i + 1));
+    return hn::Mul(hn::Abs(Between(intervals.slope, i + 1, i)), hn::Mul(narrower, All(0.5)));
+  }
+
+  const double* x;
+  const double* y;
+  Intervals intervals;
+};
+
+template <typename Points>
+HWY_INLINE double Level(const Points& points, std::size_t n, double* bend) {
   const std::size_t bends = (n - 2) / kBendGroup * kBendGroup;
   if (bends == 0) return 0;
   LaneSums sums;
@@ -147,10 +170,10 @@ HWY_INLINE double Level(const Intervals& intervals, std::size_t n) {
   for (std::size_t group = 0; group < bends; group += kBendGroup) {
     for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
       const std::size_t i = group + lane;
-      const Vector low = QuickBends(intervals, i + 1);
-      const Vector high = QuickBends(intervals, i + 1 + kSumLanes);
-      hn::StoreU(low, kTag, intervals.bend + i);
-      hn::StoreU(high, kTag, intervals.bend + i + kSumLanes);
+      const Vector low = points.Bends(i + 1);
+      const Vector high = points.Bends(i + 1 + kSumLanes);
+      hn::StoreU(low, kTag, bend + i);
+      hn::StoreU(high, kTag, bend + i + kSumLanes);
       hn::StoreU(hn::Add(low, high), kTag, &sums[lane]);
     }
     calmest = std::min(calmest, JoinLanes(sums));
@@ -158,41 +181,56 @@ HWY_INLINE double Level(const Intervals& intervals, std::size_t n) {
   const Vector clip = All(calmest * (kBendClip / kBendGroup));
   for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
     Vector sum = All(0);
-    for (std::size_t i = lane; i < bends; i += kSumLanes) {
-      sum = hn::Add(sum, hn::Min(Get(intervals.bend + i), clip));
-    }
+    for (std::size_t i = lane; i < bends; i += kSumLanes)
+      sum = hn::Add(sum, hn::Min(Get(bend + i), clip));
     hn::StoreU(sum, kTag, &sums[lane]);
   }
   return JoinLanes(sums) / static_cast<double>(bends);
 }
 
-// Nothing here is a sum, so the last vector of each loop may overlap the one before it.
+// From here on nothing is a sum, so the last vector of a loop may overlap the one before it.
+template <typename Points>
+HWY_INLINE ScreenSummary ScreenWith(const Points& points, std::size_t n, std::size_t first,
+                                    std::size_t last, double* heights, double* bend) {
+  static_assert(kLongestRun == 3);
+  const double level = Level(points, n, bend);
+  Vector tallest = All(0);
+  Vector smallest = All(kInfinity);
+  for (std::size_t next = first; next < last; next += hn::Lanes(kTag)) {
+    const std::size_t i = std::min(next, last - hn::Lanes(kTag));
+    const Vector height =
+        hn::Max(hn::Max(points.Height(i, 1), points.Height(i, 2)), points.Height(i, 3));
+    const Vector step = SecondDifferences(points.y, i);
+    const auto real = hn::Gt(step, hn::Mul(hn::Abs(Get(points.y + i)), All(kRoundingShare)));
+    smallest = hn::Min(smallest, hn::IfThenElse(real, step, All(kInfinity)));
+    tallest = hn::Max(tallest, height);
+    hn::StoreU(height, kTag, heights + i);
+  }
+  return {level, hn::GetLane(hn::MinOfLanes(kTag, smallest)),
+          hn::GetLane(hn::MaxOfLanes(kTag, tallest))};
+}
+
 ScreenSummary VectorScreen(const double* x, const double* y, std::size_t n, std::size_t first,
                            std::size_t last, double* heights, double* scratch) {
   const std::size_t lanes = hn::Lanes(kTag);
   if (last - first < lanes) return ScalarKernels().screen(x, y, n, first, last, heights, scratch);
 
   const Intervals intervals(scratch, n);
+  Vector unevenness = All(0);
+  for (std::size_t next = 1; next < n; next += lanes) {
+    const std::size_t i = std::min(next, n - lanes);
+    unevenness = hn::Or(unevenness, hn::Sub(Between(x, i - 1, i), All(x[1] - x[0])));
+  }
+  if (hn::AllTrue(kTag, hn::Eq(unevenness, All(0))))
+    return ScreenWith(RegularPoints{y}, n, first, last, heights, intervals.bend);
+
   for (std::size_t next = 1; next < n; next += lanes) {
     const std::size_t i = std::min(next, n - lanes);
     const Vector width = Between(x, i - 1, i);
     hn::StoreU(width, kTag, intervals.width + i);
     hn::StoreU(hn::Div(Between(y, i - 1, i), width), kTag, intervals.slope + i);
   }
-
-  Vector tallest = All(0);
-  Vector smallest = All(kInfinity);
-  for (std::size_t next = first; next < last; next += lanes) {
-    const std::size_t i = std::min(next, last - lanes);
-    const Vector height = Heights(x, y, intervals, i);
-    hn::StoreU(height, kTag, heights + i);
-    tallest = hn::Max(tallest, height);
-    const Vector step = hn::Abs(hn::Sub(Between(y, i, i + 1), Between(y, i - 1, i)));
-    const auto real = hn::Gt(step, hn::Mul(hn::Abs(Get(y + i)), All(kRoundingShare)));
-    smallest = hn::Min(smallest, hn::IfThenElse(real, step, All(kInfinity)));
-  }
-  return {Level(intervals, n), hn::GetLane(hn::MinOfLanes(kTag, smallest)),
-          hn::GetLane(hn::MaxOfLanes(kTag, tallest))};
+  return ScreenWith(IrregularPoints{x, y, intervals}, n, first, last, heights, intervals.bend);
 }
 
 Kernels TargetKernels() {

@@ -7,7 +7,7 @@ namespace editq {
 namespace {
 
 constexpr std::size_t kMostSpares = 8;
-constexpr std::size_t kLargestSpareBytes = std::size_t{16} << 20U;
+constexpr std::size_t kLargestSpareBytes = std::size_t{32} << 20U;
 
 struct Spares {
   std::mutex mutex;

@@ -65,7 +65,7 @@ using BatchPtr = std::unique_ptr<Batch, BatchRecycler>;
 // Rows of one input, with their samples in columns. Decoders fill it, the pipeline adds the
 // verdicts, and encoders write it.
 struct Batch {
-  void AddCell(ChannelId channel, double value, CellText cell_text) {
+  [[gnu::always_inline]] void AddCell(ChannelId channel, double value, CellText cell_text) {
     channels.push_back(channel);
     values.push_back(value);
     texts.push_back(cell_text);

@@ -17,6 +17,7 @@ ChannelDirectory::Entry& ChannelDirectory::Add(std::string_view name, std::size_
   Entry& entry = At(free_.back());
   entry.id = free_.back();
   free_.pop_back();
+  // A short name stands inside its string, with room to be read as a whole block.
   entry.name = name;
   entry.field_size = static_cast<std::uint32_t>(std::min(field_size, name.size()));
   entry.plain = std::ranges::all_of(name, [](unsigned char c) {

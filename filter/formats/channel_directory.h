@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "filter/formats/batch.h"
+#include "filter/formats/text.h"
 
 namespace editq {
 
@@ -29,7 +30,7 @@ class ChannelDirectory {
     // Feeds go round their channels in a fixed order, so try what followed the last time.
     if (last_ != nullptr) {
       Entry* guess = last_->follower;
-      if (guess != nullptr && guess->listed && guess->name == name) return Use(*guess);
+      if (guess != nullptr && guess->listed && SameText(guess->name, name)) return Use(*guess);
     }
     return Search(name, field_size);
   }

@@ -82,4 +82,12 @@ inline char* PutBlock(char* out, std::string_view text) {
   return out + text.size();
 }
 
+// The same for longer text.
+inline char* PutBlocks(char* out, std::string_view text) {
+  constexpr std::size_t kBlock = 32;
+  for (std::size_t at = 0; at < text.size(); at += kBlock)
+    std::memcpy(out + at, text.data() + at, kBlock);
+  return out + text.size();
+}
+
 }  // namespace editq

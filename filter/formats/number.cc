@@ -111,6 +111,19 @@ Rounded RoundedToError(double value, double error) {
 char* WriteNumber(char* out, double value) {
   if (std::isnan(value)) return out;
   const double size = std::abs(value);
+  // Replacements are rounded, and a decimal of few digits that reads back is the shortest there is.
+  constexpr std::int64_t kMillion = 1'000'000;
+  if (const auto count =
+          static_cast<std::int64_t>(std::min(size, 1e8) * kMillion +
+                                    0.5);  // NOLINT(bugprone-incorrect-roundings): it is positive.
+      size > 0 && static_cast<double>(count) / kMillion == size) {
+    if (value < 0) *out++ = '-';
+    out = std::to_chars(out, out + kLongestNumber / 2, count / kMillion).ptr;
+    char* end = std::to_chars(out, out + kLongestNumber / 2, kMillion + count % kMillion).ptr;
+    *out = '.';
+    while (end[-1] == '0') --end;
+    return end == out + 1 ? out : end;
+  }
   const bool plain = size == 0 || (size >= 1e-6 && size < 1e15);
   return std::to_chars(out, out + kLongestNumber, value,
                        plain ? std::chars_format::fixed : std::chars_format::scientific)

@@ -14,7 +14,7 @@ namespace editq {
 namespace {
 
 // A file's batches have at least this many rows, so that wide tables too are pushed by column.
-constexpr std::size_t kFewestRows = 64;
+constexpr std::size_t kFewestRows = 32;
 constexpr std::size_t kLargestBatchBytes = std::size_t{6} << 20U;
 
 // A second reading of a file, for detection alone.

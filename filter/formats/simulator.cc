@@ -27,7 +27,7 @@ Simulator::Simulator(const SimulationOptions& options)
   for (std::size_t i = 0; i < options.channels; ++i) {
     channels_.push_back({15 + 20 * Uniform(), 1 + 4 * Uniform(), 600 + 3000 * Uniform(),
                          kTurn * Uniform(), 0.02 + 0.08 * Uniform()});
-    names_.push_back("ch" + std::to_string(i + 1));
+    names_.push_back(options.prefix + std::to_string(i + 1));
   }
 }
 
@@ -103,7 +103,7 @@ void Simulator::Finish(Bytes& out) {
 void Simulator::WriteRow(Format format, Bytes& out) {
   if (format == Format::kProto) return Gather(out);
   constexpr std::size_t kRoomPerSample = 96;
-  char* at = out.Room((names_.size() + 1) * kRoomPerSample);
+  char* at = out.Room((names_.size() + 1) * (kRoomPerSample + options_.prefix.size()));
   char* const start = at;
   if (format == Format::kTable) at = time_writer_.Write(at, time_);
   if (format == Format::kJsonl) at = Put(time_writer_.Write(Put(at, R"({"time":")"), time_), "\"");

@@ -22,6 +22,7 @@ struct SimulationOptions {
   double dropouts = 0;
   double wild = 0;
   double steps = 0;
+  std::string prefix = "ch";  // Of the channels' names, before their numbers.
 };
 
 // A feed of slow waves, from about 10 to 40, with noise and planted faults. A seed always gives

@@ -56,10 +56,13 @@ bool EqualsIgnoringCase(std::string_view a, std::string_view b) {
 }
 
 bool IsOneOf(std::string_view word, std::string_view words) {
-  while (!words.empty()) {
-    const std::size_t size = std::min(words.find(' '), words.size());
-    if (EqualsIgnoringCase(word, words.substr(0, size))) return true;
-    words.remove_prefix(std::min(size + 1, words.size()));
+  for (std::size_t at = 0; !word.empty() && at + word.size() <= words.size(); ++at) {
+    const std::size_t end = at + word.size();
+    if ((words[at] | 0x20) == (word[0] | 0x20) && (at == 0 || words[at - 1] == ' ') &&
+        (end == words.size() || words[end] == ' ') &&
+        EqualsIgnoringCase(word, words.substr(at, word.size()))) {
+      return word.find(' ') == std::string_view::npos;
+    }
   }
   return false;
 }

@@ -1,6 +1,7 @@
 // Small operations on text that every format needs.
 #pragma once
 
+#include <cstring>
 #include <span>
 #include <string>
 #include <string_view>
@@ -18,6 +19,19 @@ constexpr std::string_view Trim(std::string_view text) {
   while (!text.empty() && IsBlank(text.back())) text.remove_suffix(1);
   return text;
 }
+
+// a == b, without a call for the few bytes that names usually have.
+inline constexpr auto SameText = [](std::string_view a, std::string_view b) {
+  const std::size_t size = a.size();
+  if (size != b.size() || size > 16) return a == b;
+  const auto same = [&]<std::size_t kBytes>() {
+    return std::memcmp(a.data(), b.data(), kBytes) == 0 &&
+           std::memcmp(a.end() - kBytes, b.end() - kBytes, kBytes) == 0;
+  };
+  if (size >= 8) return same.operator()<8>();
+  if (size >= 4) return same.operator()<4>();
+  return size == 0 || (a[0] == b[0] && a[size / 2] == b[size / 2] && a[size - 1] == b[size - 1]);
+};
 
 std::string Lower(std::string_view text);
 bool EqualsIgnoringCase(std::string_view a, std::string_view b);

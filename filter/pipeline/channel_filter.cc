@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/circle.h"
@@ -26,39 +27,53 @@ ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace&
   Refresh();
 }
 
+// The single Push, with its state in registers. Returns how many samples it took.
+[[gnu::noinline]] std::size_t ChannelFilter::AppendOrdinary(std::span<const Row> rows,
+                                                            const double* value,
+                                                            std::size_t stride) {
+  Series& series = state_.series;
+  const Ordinary ordinary = ordinary_;
+  double* const xs = &series.x[series.size];
+  double* const ys = &series.y[series.size];
+  double x = state_.last_x;
+  Nanoseconds last_time = state_.last_time;
+  std::size_t count = 0;
+  for (const Row& row : rows) {
+    const double y = *value;
+    if (!ordinary.Holds(row.time, last_time, y)) [[unlikely]] {
+      break;
+    }
+    x += static_cast<double>(row.time - std::exchange(last_time, row.time));
+    xs[count] = x;
+    ys[count++] = y;
+    value += stride;
+  }
+  std::iota(&series.sample[series.size], &series.sample[series.size] + count, state_.pushed);
+  series.size += count;
+  state_.last_time = last_time;
+  state_.last_x = x;
+  state_.pushed += static_cast<SampleNumber>(count);
+  return count;
+}
+
 void ChannelFilter::Push(std::span<const Row> rows, const double* values, std::size_t stride) {
   Series& series = state_.series;
   for (std::size_t row = 0; row < rows.size();) {
-    if (!IsOrdinary(rows[row].time, state_.last_time, values[row * stride])) {
+    if (!ordinary_.Holds(rows[row].time, state_.last_time, values[row * stride])) {
       Examine(rows[row].time, values[row * stride]);
       ++row;
       continue;
     }
-    // The single Push, with its state in registers.
-    const std::size_t end = std::min(rows.size(), row + (due_ - series.size));
-    std::size_t i = series.size;
-    double x = state_.last_x;
-    Nanoseconds last_time = state_.last_time;
-    SampleNumber number = state_.pushed;
-    for (; row < end && IsOrdinary(rows[row].time, last_time, values[row * stride]); ++row, ++i) {
-      x += static_cast<double>(rows[row].time - last_time);
-      last_time = rows[row].time;
-      series.x[i] = x;
-      series.y[i] = values[row * stride];
-      series.sample[i] = number++;
-    }
-    series.size = i;
-    state_.last_time = last_time;
-    state_.last_x = x;
-    state_.pushed = number;
-    if (i == due_) Advance();
+    row += AppendOrdinary(rows.subspan(row, std::min(rows.size() - row, due_ - series.size)),
+                          values + row * stride, stride);
+    if (series.size == due_) Advance();
   }
 }
 
 // A block has come due on the ordinary path.
 void ChannelFilter::Advance() {
   due_ = Editor().Advance();
-  ordinary_step_ = LongestOrdinaryStep();
+  ordinary_.step = LongestOrdinaryStep();
   Release();
 }
 
@@ -228,16 +243,17 @@ void ChannelFilter::Refresh() {
   annotate_all_ = options.each_check || plan_->skipped == kValueChecks;
   const bool unusual = state_.leap || state_.late_count > 0 || options.circular > 0 ||
                        (plan_->skipped & kStandardChecks) != kStandardChecks;
-  ordinary_step_ = unusual ? 0 : LongestOrdinaryStep();
-  if (ordinary_step_ == 0) return;
-  ordinary_ = {std::max({options.range.low, options.suspect_range.low, -kLargestCredible}),
-               std::min({options.range.high, options.suspect_range.high, kLargestCredible})};
+  ordinary_.step = unusual ? 0 : LongestOrdinaryStep();
+  if (ordinary_.step == 0) return;
+  ordinary_.values = {std::max({options.range.low, options.suspect_range.low, -kLargestCredible}),
+                      std::min({options.range.high, options.suspect_range.high, kLargestCredible})};
   // Keep to the side of each sentinel that the signal is on.
   for (const double sentinel : options.missing) {
     if (sentinel < series.y[series.size - 1]) {
-      ordinary_.low = std::max(ordinary_.low, std::nextafter(sentinel, Band::kOpen));
+      ordinary_.values.low = std::max(ordinary_.values.low, std::nextafter(sentinel, Band::kOpen));
     } else {
-      ordinary_.high = std::min(ordinary_.high, std::nextafter(sentinel, -Band::kOpen));
+      ordinary_.values.high =
+          std::min(ordinary_.values.high, std::nextafter(sentinel, -Band::kOpen));
     }
   }
 }

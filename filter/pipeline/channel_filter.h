@@ -38,7 +38,7 @@ struct ChannelState {
 
 // Checks one channel. Samples go in, and their verdicts come out in the same order, some time
 // later.
-class ChannelFilter {
+class alignas(64) ChannelFilter {
  public:
   ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace& workspace,
                 ChannelState state = {});
@@ -46,7 +46,7 @@ class ChannelFilter {
   // Pushes values[0], values[stride], ... at the times of `rows`.
   void Push(std::span<const Row> rows, const double* values, std::size_t stride);
   void Push(Nanoseconds time, double value) {
-    if (!IsOrdinary(time, state_.last_time, value)) [[unlikely]] {
+    if (!ordinary_.Holds(time, state_.last_time, value)) [[unlikely]] {
       Examine(time, value);
       return;
     }
@@ -58,6 +58,22 @@ class ChannelFilter {
     series.sample[i] = state_.pushed++;
     state_.last_time = time;
     if (series.size == due_) Advance();
+  }
+
+  // With many channels, each one's state has left the cache by its next turn. The first of these
+  // fetches the filter itself, and the second, some time later, where its next samples will go.
+  void Prefetch() const {
+    for (std::size_t offset = 0; offset < kHotBytes; offset += kCacheLine)
+      __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
+  }
+  void PrefetchSeries(bool whole) const {
+    const Series& series = state_.series;
+    for (std::size_t i = whole ? 0 : series.size; i < (whole ? series.x.size() : series.size + 1);
+         i += kCacheLine / sizeof(double)) {
+      __builtin_prefetch(series.x.data() + i);
+      __builtin_prefetch(series.y.data() + i);
+      __builtin_prefetch(series.sample.data() + i);
+    }
   }
 
   // Judges what is held on the samples at hand. The channel keeps its history.
@@ -86,19 +102,35 @@ class ChannelFilter {
       }
   }
 
+  // Takes one verdict, if it is ready and a plain pass.
+  bool TakePlainPass() {
+    if (ready() == 0 || annotate_all_ || state_.notes.HasBefore(state_.taken + 1)) return false;
+    ++state_.taken;
+    return true;
+  }
+
   // In nanoseconds; 0 until there have been two samples.
   double UsualInterval() const;
   const ChannelPlan& plan() const { return *plan_; }
   const ChannelState& state() const { return state_; }
 
  private:
-  // Whether a sample needs no more than to join the series.
-  bool IsOrdinary(Nanoseconds time, Nanoseconds last_time, double value) const {
-    const auto step = static_cast<std::uint64_t>(time) - static_cast<std::uint64_t>(last_time);
-    return step - 1 < ordinary_step_ && value >= ordinary_.low && value <= ordinary_.high;
-  }
+  static constexpr std::size_t kCacheLine = 64;
+  static constexpr std::size_t kHotBytes = 3 * kCacheLine;
+
+  // The samples that need no more than to join the series.
+  struct Ordinary {
+    bool Holds(Nanoseconds time, Nanoseconds last_time, double value) const {
+      return static_cast<std::uint64_t>(time) - static_cast<std::uint64_t>(last_time) - 1 < step &&
+             values.Holds(value);
+    }
+
+    std::uint64_t step = 0;  // The longest. 0 sends every sample to Examine.
+    Band values;
+  };
 
   WindowEditor Editor() { return {*plan_, state_.series, state_.notes, *workspace_}; }
+  std::size_t AppendOrdinary(std::span<const Row> rows, const double* value, std::size_t stride);
   void Advance();
   void Examine(Nanoseconds time, double value);
   bool IsOverdue() const;
@@ -114,8 +146,7 @@ class ChannelFilter {
   void Refresh();
   void Release();
 
-  std::uint64_t ordinary_step_ = 0;  // 0 sends every sample to Examine.
-  Band ordinary_;
+  Ordinary ordinary_;
   std::size_t due_ = 0;
   SampleNumber released_ = 0;
   bool annotate_all_ = false;  // Even a plain pass must say which checks ran.

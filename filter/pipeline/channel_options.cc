@@ -29,8 +29,9 @@ std::string WindowProblem(const ChannelOptions& o) {
     return fmt::format("look_ahead is {}, but must be less than the window, {}", o.LookAhead(),
                        o.window);
   }
-  if (o.Hop() < 1 || o.Hop() > o.window) {
-    return fmt::format("hop is {}, but must be from 1 to the window, {}", o.Hop(), o.window);
+  if (o.hop && (*o.hop < 1 || *o.hop > o.window + 1)) {
+    return fmt::format("hop is {}, but must be from 1 to the window and one more, {}", o.Hop(),
+                       o.window + 1);
   }
   if (!(o.limit > 0)) return fmt::format("limit is {}, but must be above 0", o.limit);
   const double reachable = std::sqrt(static_cast<double>(o.window - 3));
@@ -68,6 +69,15 @@ std::string PeriodProblem(const ChannelOptions& o) {
 }
 
 }  // namespace
+
+std::size_t ChannelOptions::Hop() const {
+  constexpr std::size_t kUsualBlock = 32;
+  if (hop || method == Method::kClassic) return hop.value_or(1);
+  // Samples that ESD will hold for a period anyway may as well be judged together.
+  const std::size_t affordable =
+      EsdPeriod() > 0 ? std::min(2 * (LookAhead() + 1), EsdPeriod()) : LookAhead() + 1;
+  return std::min({affordable, kUsualBlock, window + 1});
+}
 
 Checks ChannelOptions::EnabledChecks() const {
   Checks checks = 0;

@@ -74,7 +74,7 @@ struct ChannelOptions {
   bool operator==(const ChannelOptions&) const = default;
 
   std::size_t LookAhead() const { return look_ahead.value_or((window - 1) / 2); }
-  std::size_t Hop() const { return hop.value_or(method == Method::kClassic ? 1 : LookAhead() + 1); }
+  std::size_t Hop() const;
   // ESD holds samples for a period, which a channel with no look-ahead has asked not to do.
   std::size_t EsdPeriod() const { return esd_period.value_or(LookAhead() > 0 && spike ? 32 : 0); }
   Checks EnabledChecks() const;

@@ -31,6 +31,7 @@ class ChannelSet {
   void Restore(ChannelId id, ChannelState state) {
     if (id >= filters_.size()) filters_.resize(id + 1);
     if (!filters_[id]) ++count_;
+    workspace_->spare_points = count_ <= kFewChannels ? kSparePoints : 0;
     filters_[id] = std::make_unique<ChannelFilter>(plans_(id), *workspace_, std::move(state));
   }
   void Close(ChannelId id) {
@@ -53,6 +54,9 @@ class ChannelSet {
   std::size_t size() const { return count_; }
 
  private:
+  static constexpr std::size_t kFewChannels = 64;
+  static constexpr std::size_t kSparePoints = 512;
+
   PlanSource plans_;
   std::unique_ptr<Workspace> workspace_ = std::make_unique<Workspace>();
   std::vector<std::unique_ptr<ChannelFilter>> filters_;

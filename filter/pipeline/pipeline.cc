@@ -17,7 +17,9 @@ constexpr std::size_t kMostBlocked = 20'000;
 constexpr std::size_t kUnparkedBatchBytes = std::size_t{256} << 10U;
 // Columns are pushed in strips of about this many samples, which stay in the cache.
 constexpr std::size_t kStripSamples = 2048;
-constexpr std::size_t kShortestStrip = 64;
+constexpr std::size_t kShortestStrip = 256;
+constexpr std::size_t kCachedChannels = 256;
+constexpr std::size_t kColumnRows = 16;
 
 std::size_t CommonWidth(const Batch& batch) {
   const std::size_t width = batch.rows[0].cell_count;
@@ -44,14 +46,23 @@ void Pipeline::Wake(ChannelId id) {
   woken_.push_back(id);
 }
 
+inline void Pipeline::Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const {
+  const std::size_t lead = whole ? 1 : 8;
+  if (at + 2 * lead >= ids.size()) return;
+  if (const ChannelFilter* later = channels_.Find(ids[at + 2 * lead])) later->Prefetch();
+  if (const ChannelFilter* sooner = channels_.Find(ids[at + lead])) sooner->PrefetchSeries(whole);
+}
+
 std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   if (batch->rows.empty()) return {};
   const std::span<const Row> rows(batch->rows.data(), batch->rows.size());
   const std::size_t width = CommonWidth(*batch);
+  const bool crowded = channels_.size() > kCachedChannels;
   if (width > 0) {
     const std::size_t strip = std::max(kShortestStrip, kStripSamples / width);
     for (std::size_t from = 0; from < rows.size(); from += strip) {
       for (std::size_t column = 0; column < width; ++column) {
+        if (crowded) Prefetch({batch->channels.data(), width}, column, rows.size() >= kColumnRows);
         channels_.Open(batch->channels[column])
             .Push(rows.subspan(from, std::min(strip, rows.size() - from)),
                   &batch->values[from * width + column], width);
@@ -60,6 +71,7 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   } else {
     for (const Row& row : rows) {
       for (std::size_t cell = row.first_cell; cell < row.first_cell + row.cell_count; ++cell) {
+        if (crowded) Prefetch(batch->channels, cell, false);
         channels_.Open(batch->channels[cell]).Push(row.time, batch->values[cell]);
       }
     }
@@ -105,8 +117,17 @@ void Pipeline::TakeRow(Batch& batch, const Row& row) {
 bool Pipeline::TakeInOrder(Queued& queued) {
   Batch& batch = *queued.batch;
   if (queued.width == 0) {
-    while (queued.done < batch.rows.size() && IsReady(batch, batch.rows[queued.done])) {
-      TakeRow(batch, batch.rows[queued.done++]);
+    for (; queued.done < batch.rows.size(); ++queued.done) {
+      const Row& row = batch.rows[queued.done];
+      // Most rows are a record that plainly passed.
+      if (row.cell_count == 1 && parked_.empty() &&
+          channels_[batch.channels[row.first_cell]].TakePlainPass()) {
+        ++tally_.by_flag[IndexOf(Flag::kPass)];
+        ++tally_.rows;
+        continue;
+      }
+      if (!IsReady(batch, row)) break;
+      TakeRow(batch, row);
     }
     return queued.done == batch.rows.size();
   }

@@ -61,6 +61,7 @@ class Pipeline {
     std::size_t done = 0;   // Rows that have their verdicts.
   };
 
+  void Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const;
   void Wake(ChannelId id);
   bool IsReady(const Batch& batch, const Row& row);
   void TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride);

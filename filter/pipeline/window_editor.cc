@@ -41,8 +41,8 @@ void WindowEditor::MakeRoom(std::size_t due) {
   if (due <= series_.x.size() && classic != series_.residual.empty()) return;
   const std::size_t history = std::max(plan_.memory, options_.window + kHistoryMargin);
   series_.DropFront(std::min(Back(series_.judged, history), Back(series_.closed, options_.window)));
-  // Twice the step between two drops keeps their cost, per point, the same for any window.
-  series_.Reserve(Due() + options_.window, classic);
+  // A window's worth of room keeps the cost of the drops, per point, the same for any window.
+  series_.Reserve(Due() + std::max(options_.window, work_.spare_points), classic);
 }
 
 // Until a stretch has a usual interval, its points are taken in with no test for gaps.

@@ -33,6 +33,9 @@ struct Workspace {
   std::vector<double> scratch;
   std::vector<double> residuals;
   std::vector<std::size_t> points;
+  bool lone_point = false;  // The last screen found one for ESD.
+  // Room that a series may take beyond its needs, to move its points less often.
+  std::size_t spare_points = 0;
 };
 
 // With no longest gap configured, a gap is this many of the channel's usual intervals.
@@ -79,7 +82,8 @@ class WindowEditor {
 
   // window_esd.cc
   void ClosePeriod(std::size_t to, std::size_t end);
-  void FitResiduals(std::size_t to, std::size_t end);
+  void FitResiduals(std::size_t to, std::size_t end, bool edited);
+  double LoneHeight(std::size_t point) const;
   bool StandsAlone(std::size_t point, double residual, std::size_t end) const;
 
   // window_holes.cc

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/kernels/terms.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {
@@ -12,8 +13,9 @@ constexpr std::size_t kPointsPerStep = 10;
 
 }  // namespace
 
-// Leaves the period's points in work_.points, and their residuals in work_.residuals.
-void WindowEditor::FitResiduals(std::size_t to, std::size_t end) {
+// Leaves the period's points in work_.points, and their residuals in work_.residuals. Points
+// that aren't judged yet may enter the fit only if it is `edited`.
+void WindowEditor::FitResiduals(std::size_t to, std::size_t end, bool edited) {
   work_.points.clear();
   work_.residuals.clear();
   if (options_.method == Method::kClassic) {
@@ -24,26 +26,34 @@ void WindowEditor::FitResiduals(std::size_t to, std::size_t end) {
     }
     return;
   }
-  for (std::size_t from = series_.closed; from < to; from += plan_.hop) {
-    const std::size_t last = std::min(to, from + plan_.hop);
-    const Trace window = WindowAround(from, last, end);
-    const Quadratic& fit =
-        work_.editor.Run(window.xs(), window.ys(), options_.limit, options_.max_rejections).fit;
+  const std::size_t stride = std::min(plan_.hop, plan_.look_ahead + 1);
+  work_.points.resize(to - series_.closed);
+  work_.residuals.resize(to - series_.closed);
+  for (std::size_t from = series_.closed; from < to; from += stride) {
+    const std::size_t last = std::min(to, from + stride);
+    const Trace window = WindowAround(from, last, edited ? end : to);
+    const Quadratic fit =
+        edited ? work_.editor.Run(window.xs(), window.ys(), options_.limit, options_.max_rejections)
+                     .fit
+               : Quadratic::Fit(window.xs(), window.ys());
     for (std::size_t i = from; i < last; ++i) {
-      work_.points.push_back(i);
-      work_.residuals.push_back(series_.y[i] - fit.At(series_.x[i]));
+      work_.points[i - series_.closed] = i;
+      work_.residuals[i - series_.closed] = series_.y[i] - fit.At(series_.x[i]);
     }
   }
+}
+
+// How far a point lies above both its neighbours or, if negative, below both.
+double WindowEditor::LoneHeight(std::size_t point) const {
+  return Median(series_.y[point] - series_.y[point - 1], series_.y[point] - series_.y[point + 1],
+                0);
 }
 
 // A step or a kink leaves large residuals too, but its points stay near one of their neighbours.
 bool WindowEditor::StandsAlone(std::size_t point, double residual, std::size_t end) const {
   if (point == 0 || point + 1 >= end) return false;
-  const double side = std::copysign(1.0, residual);
-  const double height = std::min(side * (series_.y[point] - series_.y[point - 1]),
-                                 side * (series_.y[point] - series_.y[point + 1]));
-  return height > 0.6 * std::abs(residual) && height > 1e-13 * std::abs(series_.y[point]) &&
-         height > kResolutionSteps * ResolutionAt(series_.UpTo(end), point, Rule());
+  const double height = std::copysign(1.0, residual) * LoneHeight(point);
+  return height > 0.6 * std::abs(residual) && IsResolved(series_.UpTo(end), point, height, Rule());
 }
 
 void WindowEditor::ClosePeriod(std::size_t to, std::size_t end) {
@@ -51,13 +61,13 @@ void WindowEditor::ClosePeriod(std::size_t to, std::size_t end) {
   if (plan_.esd_period > 0 && !enough) Skip(series_.closed, to, kEsdCheck);
   // At the default level, a period in which the screen nominated nothing is not worth a fit.
   const bool test = plan_.esd_period > 0 && enough && (series_.nominated || options_.esd_alpha);
-  if (test || options_.fitted) FitResiduals(to, end);
-
+  if (options_.fitted) FitResiduals(to, end, true);
   for (std::size_t k = 0; options_.fitted && end > 3 && k < work_.points.size(); ++k) {
     const std::size_t i = work_.points[k];
     const double value = options_.circular > 0 ? options_.Credible(series_.y[i]) : series_.y[i];
     notes_.On(series_.sample[i]).estimate = value - work_.residuals[k];
   }
+  if (test) FitResiduals(to, end, false);
   if (test && work_.residuals.size() >= kFewestForEsd) {
     const bool sod = options_.esd_method == EsdMethod::kSod;
     const EsdResult& result = work_.esd.Run(

@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::size_t kFewestNeighbours = 4;
 constexpr std::size_t kMostSupport = 4;
+constexpr std::size_t kStride = 8;
 // How many usual intervals past the good points an estimate may reach.
 constexpr double kReach = 3.5;
 
@@ -43,7 +44,12 @@ void WindowEditor::FillHoles(std::size_t end, bool all) {
 void WindowEditor::Fill(const Hole& hole, std::size_t end) {
   if (end < kFewestNeighbours) return;
   const std::span<const double> x = series_.UpTo(end).xs();
-  const auto next = static_cast<std::size_t>(std::ranges::lower_bound(x, hole.x) - x.begin());
+  // Holes lie near the end.
+  std::size_t next = end;
+  while (next >= kStride && x[next - kStride] >= hole.x) next -= kStride;
+  const std::span<const double> rest = x.first(next).last(std::min(next, kStride));
+  next -= static_cast<std::size_t>(
+      std::ranges::count_if(rest, [&](double at) { return at >= hole.x; }));
   if (next == 0 || next == end) {
     const bool wanted = hole.is_spike || plan_.look_ahead == 0;
     if (!wanted || std::abs(hole.x - x[Back(next, 1)]) > kReach * series_.usual_interval) return;

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/kernels/kernels.h"
+#include "core/kernels/terms.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {
@@ -10,10 +10,11 @@ namespace {
 
 constexpr int kMaxScans = 10;
 constexpr std::size_t kScreenMargin = 9;
-// The screen nominates a point that stands out by this many noise levels and sensor steps. Both
-// are well under what the spike test asks, and leave ESD its candidates.
+// A lone point that stands out by this many noise levels and sensor steps is worth ESD's time. The
+// spike test is worth it a little above that, which is still under what it asks.
 constexpr double kNomineeLevels = 3.8;
 constexpr double kNomineeSteps = 1.9;
+constexpr double kSpikeNomineeFactor = 1.25;
 // Spikes can raise a block's level, so it counts for no more than this many times the last one's.
 constexpr double kLevelRise = 2;
 
@@ -53,6 +54,7 @@ bool WindowEditor::Screen(std::size_t to, std::size_t end, double& level, double
   const std::size_t first = std::min(std::max<std::size_t>(from, 2), to);
   const std::size_t last = std::clamp(Back(end, kLongestRun + 1), first, to);
   work_.points.clear();
+  work_.lone_point = first > from || last < to;
   for (std::size_t i = from; i < first; ++i) work_.points.push_back(i);
 
   if (first < last) {
@@ -72,12 +74,15 @@ bool WindowEditor::Screen(std::size_t to, std::size_t end, double& level, double
     const double threshold =
         std::min(1.0, options_.limit / 3) * std::max(kNomineeLevels * usual, kNomineeSteps * step);
     for (std::size_t i = first; i < last && summary.tallest > threshold; ++i) {
-      if (work_.heights[i - start] > threshold) work_.points.push_back(i);
+      const double height = work_.heights[i - start];
+      if (height <= threshold) [[likely]] {
+        continue;
+      }
+      if (height > kSpikeNomineeFactor * threshold) work_.points.push_back(i);
+      work_.lone_point = work_.lone_point || std::abs(LoneHeight(i)) > threshold;
     }
   } else if (from >= 2) {
-    const double step = std::abs((series_.y[from] - series_.y[from - 1]) -
-                                 (series_.y[from - 1] - series_.y[from - 2]));
-    smallest_step = step > 1e-14 * std::abs(series_.y[from]) ? step : Band::kOpen;
+    smallest_step = StepAt(series_.y.data(), from - 1);
   }
   for (std::size_t i = last; i < to; ++i) work_.points.push_back(i);
   return !work_.points.empty();
@@ -121,9 +126,8 @@ void WindowEditor::JudgeRobust(std::size_t& to, std::size_t& end) {
   double smallest_step = Band::kOpen;
   std::size_t streak = 0;
   for (int scan = 0; scan < kMaxScans && to > series_.judged; ++scan) {
-    if (!Screen(to, end, level, smallest_step)) break;
-    if (!RejectNominees(to, end, streak)) {
-      series_.nominated = true;
+    if (!Screen(to, end, level, smallest_step) || !RejectNominees(to, end, streak)) {
+      series_.nominated = series_.nominated || work_.lone_point;
       break;
     }
   }

@@ -44,7 +44,9 @@ TEST(Kernels, EveryVectorWidthGivesTheScalarResultsExactly) {
   ASSERT_FALSE(VectorKernels().empty());
   for (std::size_t n = 1; n < 90; ++n) {
     std::vector<double> x = Noise(n, n);
-    for (std::size_t i = 1; i < n; ++i) x[i] = x[i - 1] + 0.1 + std::abs(x[i]);
+    x[0] = 0;
+    for (std::size_t i = 1; i < n; ++i)
+      x[i] = n % 2 == 0 ? x[i - 1] + 0.1 + std::abs(x[i]) : static_cast<double>(i);
     std::vector<double> y = Noise(n, 1000 + n);
     if (n % 3 == 0) y[n / 2] = 1e30;
     for (const Kernels& kernels : VectorKernels()) {

@@ -12,7 +12,7 @@
 namespace editq {
 
 bool InfluxDecoder::MatchSlots() {
-  if (std::ranges::equal(line_.fields, slots_, {}, &InfluxLine::Field::key, &Slot::key))
+  if (std::ranges::equal(line_.fields, slots_, SameText, &InfluxLine::Field::key, &Slot::key))
     return true;
   slots_.clear();
   std::map<std::string, std::size_t> places;
@@ -37,16 +37,34 @@ bool InfluxDecoder::MatchSlots() {
   return true;
 }
 
-void InfluxDecoder::NameSeries() {
+void InfluxDecoder::ForgetChannels() {
+  for (Slot& slot : slots_) slot.channel = kNoChannel;
+}
+
+ChannelId InfluxDecoder::FindChannel(const Slot& slot) {
   name_ = context_.options.prefix;
   if (!name_.empty()) name_ += '.';
-  if (std::ranges::is_sorted(line_.tags)) {
-    name_ += line_.series;
-    return;
+  std::size_t field_size = slot.name.size();
+  if (line_.tags.size() == 1 && line_.series.starts_with(kOwnSeries) && slot.name == "value") {
+    const std::string own = InfluxUnescaped(line_.series.substr(kOwnSeries.size()));
+    name_ += own;
+    field_size = own.size();
+  } else {
+    const char* const tags_start = line_.tags.empty() ? line_.series.end()
+                                                      : std::ranges::min(
+                                                            line_.tags, {},
+                                                            [](std::string_view tag) {
+                                                              return tag.data();
+                                                            }).data() -
+                                                            1;
+    name_.append(line_.series.data(), tags_start);
+    std::ranges::sort(line_.tags);
+    for (const std::string_view tag : line_.tags) name_.append(1, ',').append(tag);
+    name_.append(1, '.').append(slot.name);
   }
-  name_.append(line_.series.data(), line_.tags[0].data() - 1);
-  std::ranges::sort(line_.tags);
-  for (const std::string_view tag : line_.tags) name_.append(",").append(tag);
+  const ChannelId channel = context_.directory.Find(name_, field_size);
+  if (channel == kNoChannel) cause_ = context_.directory.Refusal(name_);
+  return channel;
 }
 
 bool InfluxDecoder::AddRow(Batch& batch, std::string_view text) {
@@ -60,29 +78,20 @@ bool InfluxDecoder::AddRow(Batch& batch, std::string_view text) {
     cause_ = "its timestamp is out of range";
     return false;
   }
-  NameSeries();
-  const std::size_t series_size = name_.size();
-  const bool own = line_.tags.size() == 1 && line_.series.starts_with(kOwnSeries);
+  if (!SameText(line_.series, series_)) {
+    series_ = line_.series;
+    ForgetChannels();
+  }
   for (std::size_t i = 0; i < slots_.size(); ++i) {
     const InfluxLine::Field& field = line_.fields[i];
     if (field.number.empty() || !slots_[i].checked) continue;
-    name_.resize(series_size);
-    name_.push_back('.');
-    std::string_view name = name_.append(slots_[i].name);
-    std::size_t field_size = slots_[i].name.size();
-    std::string own_name;
-    if (own && slots_[i].name == "value") {
-      own_name = InfluxUnescaped(line_.series.substr(kOwnSeries.size()));
-      field_size = own_name.size();
-      name = own_name.insert(0, name_, 0, series_size - line_.series.size());
-    }
-    const bool fits =
-        static_cast<std::size_t>(field.number.end() - field.key.data()) <= CellText::kLongest;
-    const ChannelId channel = fits ? context_.directory.Find(name, field_size) : kNoChannel;
-    if (channel == kNoChannel) {
-      cause_ = fits ? context_.directory.Refusal(name) : "a field is too long";
+    if (static_cast<std::size_t>(field.number.end() - field.key.data()) > CellText::kLongest) {
+      cause_ = "a field is too long";
       return false;
     }
+    ChannelId& channel = slots_[i].channel;
+    if (channel == kNoChannel) channel = FindChannel(slots_[i]);
+    if (channel == kNoChannel) return false;
     const bool failed = slots_[i].flag && line_.fields[*slots_[i].flag].number == "4";
     batch.AddCell(channel, failed ? kNoValue : field.value,
                   {static_cast<std::uint32_t>(field.number.data() - batch.text.data()),
@@ -95,6 +104,8 @@ bool InfluxDecoder::AddRow(Batch& batch, std::string_view text) {
 }
 
 std::size_t InfluxDecoder::Decode(Batch& batch, std::size_t offset) {
+  // Looking the names up for each batch is what keeps them from being forgotten.
+  ForgetChannels();
   context_.ForEachLine(batch, offset, [&](std::string_view text) {
     if (Trim(text).starts_with('#')) {
       batch.EndRow(0, static_cast<std::size_t>(text.data() - batch.text.data()), text.size(),

@@ -28,16 +28,19 @@ class InfluxDecoder final : public LineDecoder {
     std::string name;
     bool checked = false;
     std::optional<std::size_t> flag;
+    ChannelId channel = kNoChannel;  // In the series of the last line.
   };
 
   bool MatchSlots();
-  void NameSeries();
+  void ForgetChannels();
+  ChannelId FindChannel(const Slot& slot);
   bool AddRow(Batch& batch, std::string_view text);
 
   DecodeContext& context_;
   std::shared_ptr<const Layout> layout_ = LayoutOf(Format::kInflux);
   InfluxLine line_;
   std::vector<Slot> slots_;
+  std::string series_;
   std::string name_;
   std::string cause_;
 };

@@ -29,6 +29,7 @@ struct Slot {
   std::string name;
   Role role = Role::kOther;
   std::optional<std::size_t> flag{};
+  ChannelId channel = kNoChannel;  // Under the prefix of the last line.
 };
 
 // The parsers are as large as the longest line, so connections share them.
@@ -69,6 +70,8 @@ class JsonDecoder final : public LineDecoder {
   std::shared_ptr<const Layout> layout() const override { return layout_; }
 
   std::size_t Decode(Batch& batch, std::size_t offset) override {
+    // Looking the names up for each batch is what keeps them from being forgotten.
+    ForgetChannels();
     context_.ForEachLine(batch, offset, [&](std::string_view line) {
       if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
       if (Parse(line) && MatchSlots() && AddRow(batch, line)) return;
@@ -84,6 +87,10 @@ class JsonDecoder final : public LineDecoder {
             .zone = Zone::Named(options.timezone).value_or(Zone()),
             .unit = options.time_unit,
             .repeats = true};
+  }
+
+  void ForgetChannels() {
+    for (Slot& slot : slots_) slot.channel = kNoChannel;
   }
 
   bool Fail(std::string cause) {
@@ -154,7 +161,7 @@ class JsonDecoder final : public LineDecoder {
   }
 
   bool MatchSlots() {
-    if (!slots_.empty() && std::ranges::equal(members_, slots_, {}, &Member::key, &Slot::key))
+    if (!slots_.empty() && std::ranges::equal(members_, slots_, SameText, &Member::key, &Slot::key))
       return true;
     slots_.clear();
     std::set<std::string> names;
@@ -200,7 +207,7 @@ class JsonDecoder final : public LineDecoder {
     return time.has_value();
   }
 
-  bool AddSample(Batch& batch, std::size_t i, std::size_t prefix_size, std::size_t last_key_size) {
+  bool AddSample(Batch& batch, std::size_t i, std::size_t last_key_size) {
     const auto [key, token] = members_[i];
     const std::string_view text = Unquoted(token);
     double value = kNoValue;
@@ -216,12 +223,14 @@ class JsonDecoder final : public LineDecoder {
       return Fail("a key or a number is too long");
     if (slots_[i].flag && members_[*slots_[i].flag].token == "4") value = kNoValue;
 
-    name_.resize(is_record_ ? prefix_size - 1 : prefix_size);
-    const std::string_view name =
-        is_record_ ? name_ : (prefix_size == 0 ? slots_[i].name : name_.append(slots_[i].name));
-    const ChannelId channel =
-        context_.directory.Find(name, is_record_ ? last_key_size : slots_[i].name.size());
-    if (channel == kNoChannel) return Fail(context_.directory.Refusal(name));
+    ChannelId& channel = slots_[i].channel;
+    if (channel == kNoChannel) {
+      const std::string_view name = is_record_
+                                        ? std::string_view(prefix_).substr(0, prefix_.size() - 1)
+                                        : (name_ = prefix_).append(slots_[i].name);
+      channel = context_.directory.Find(name, is_record_ ? last_key_size : slots_[i].name.size());
+      if (channel == kNoChannel) return Fail(context_.directory.Refusal(name));
+    }
     batch.AddCell(channel, value,
                   {static_cast<std::uint32_t>(text.data() - batch.text.data()),
                    static_cast<std::uint16_t>(text.size()),
@@ -245,10 +254,12 @@ class JsonDecoder final : public LineDecoder {
     if (is_record_ && last_key_size == 0) return Fail("it names no channel");
     if (!time) time = context_.StampRow();
     if (!time) return Fail("it has no time: name its key with --time, or give --stamp arrival");
-    const std::size_t prefix_size = name_.size();
+    if (!SameText(name_, prefix_)) {
+      prefix_.swap(name_);
+      ForgetChannels();
+    }
     for (std::size_t i = 0; i < slots_.size(); ++i) {
-      if (slots_[i].role == Role::kSample && !AddSample(batch, i, prefix_size, last_key_size))
-        return false;
+      if (slots_[i].role == Role::kSample && !AddSample(batch, i, last_key_size)) return false;
     }
     batch.EndRow(*time, static_cast<std::size_t>(line.data() - batch.text.data()), line.size(),
                  line.rfind('}'));
@@ -263,6 +274,7 @@ class JsonDecoder final : public LineDecoder {
   std::vector<Slot> slots_;
   bool is_record_ = false;
   std::string name_;
+  std::string prefix_;
   std::string store_;
   std::string cause_;
 };

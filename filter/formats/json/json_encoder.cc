@@ -11,6 +11,12 @@ namespace {
 
 using Kind = VerdictField::Kind;
 
+// From a key as written, with its closing quote and all up to the value.
+std::string_view StemOf(std::string_view key) {
+  if (key.ends_with("\":")) return key.substr(0, key.size() - 2);
+  return key.substr(0, key.rfind('"', key.rfind(':')));
+}
+
 }  // namespace
 
 void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell, std::string_view stem,
@@ -80,7 +86,7 @@ void JsonEncoder::Encode(const Batch& batch, Bytes& out) {
         continue;
       }
       const std::string_view key = batch.KeyOf(batch.texts[cell]);
-      WriteVerdict(batch, cell, key.substr(0, key.rfind('"', key.rfind(':'))), out);
+      WriteVerdict(batch, cell, StemOf(key), out);
     }
     if (own) out.Append("}\n");
   }

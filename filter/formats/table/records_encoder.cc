@@ -64,7 +64,7 @@ void RecordsEncoder::Encode(const Batch& batch, Bytes& out) {
           out.Room(kGrowth * (name.size() + text.size()) + (fields_.size() + 2) * kLongestField);
       std::memcpy(at, time.data(), time.size());
       at += time_size;
-      at = directory_.IsPlain(channel) ? Put(at, name) : Put(at, AsField(ToUtf8(name), ','));
+      at = directory_.IsPlain(channel) ? PutBlock(at, name) : Put(at, AsField(ToUtf8(name), ','));
       *at++ = ',';
       if (quick && batch.verdict_of[cell] == 0 && IsCopyable(text)) [[likely]] {
         at = Put(PutBlock(Put(PutBlock(at, text), ",1,,"), text), ",\n");

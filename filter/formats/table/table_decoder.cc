@@ -10,8 +10,19 @@
 namespace editq {
 namespace {
 
+constexpr std::size_t kPlainCells = 2048;
+constexpr std::size_t kPlainPause = 16;
+constexpr std::size_t kIdsPerCopy = 8;  // A Column has that much slack.
+
 std::uint32_t OffsetIn(const Batch& batch, const char* at) {
   return static_cast<std::uint32_t>(at - batch.text.data());
+}
+
+// Returns where the cell ends, or null.
+const char* ReadIsoCell(TimeReader& reader, const char* at, Nanoseconds& time) {
+  if (*at != '"') return reader.ReadIso(at, time);
+  const char* const end = reader.ReadIso(at + 1, time);
+  return end != nullptr && *end == '"' ? end + 1 : nullptr;
 }
 
 const char* LineEnd(const char* at) {
@@ -41,10 +52,17 @@ TableDecoder::TableDecoder(TableSpec spec, DecodeContext& context)
     } else if (column.role == ColumnRole::kTime && column.time_part == TimePart::kStamp &&
                time_columns_ == 1) {
       step = Step::kIsoTime;
+    } else if (column.role == ColumnRole::kKey && key_columns_ == 1) {
+      step = Step::kKey;
+    } else if (column.role == ColumnRole::kPassThrough) {
+      step = Step::kSkip;
     }
     steps_.push_back(step);
   }
   channels_.resize(slots_.size());
+  plain_ = spec_.layout.separator != ' ' && time_columns_ == 1 &&
+           std::ranges::count(steps_, Step::kOther) == 0 &&
+           spec_.time.zone.fixed();  // In a repeated hour, reading a time twice would move it.
 }
 
 // The general way to read a cell. Returns where it ends.
@@ -80,7 +98,14 @@ const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::siz
   return field.end;
 }
 
-bool TableDecoder::FindChannels(std::string_view key) {
+inline bool TableDecoder::FindChannels(std::string_view key) {
+  if (!spec_.keys_name_channel || !context_.options.prefix.empty())
+    return FindComposedChannels(key);
+  channels_[0] = context_.directory.Find(key, last_key_size_);
+  return channels_[0] != kNoChannel || FindComposedChannels(key);
+}
+
+bool TableDecoder::FindComposedChannels(std::string_view key) {
   const std::string& prefix = context_.options.prefix;
   if (key == spec_.only_key) key = {};
   for (std::size_t i = 0; i < slots_.size(); ++i) {
@@ -220,9 +245,7 @@ const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& i
       ++slot;
     } else {
       Nanoseconds time = 0;
-      const bool quoted = *at == '"';
-      end = steps[column] == Step::kIsoTime ? time_.ReadIso(at + (quoted ? 1 : 0), time) : nullptr;
-      if (end != nullptr && quoted) end = *end == '"' ? end + 1 : nullptr;
+      end = steps[column] == Step::kIsoTime ? ReadIsoCell(time_, at, time) : nullptr;
       if (end != nullptr && (*end == separator || IsLineEnd(*end))) {
         line.time = time;
       } else {
@@ -256,6 +279,87 @@ const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& i
   return line_end;
 }
 
+// The loop that most rows go through: an ISO time, plain decimals, and no other quotes or padding.
+// Returns the start of the first row that is anything else, which ReadRow can read.
+template <bool kKeyed>
+const char* TableDecoder::ReadPlainRowsOf(Batch& batch, const char* start) {
+  const char separator = spec_.layout.separator;
+  const char mark = spec_.numbers.mark;
+  const std::span<const Step> steps = steps_;
+  const std::size_t width = slots_.size();
+  const char* const text = batch.text.data();
+  const char* const text_end = batch.text.end();
+  const std::size_t most = 1 + kPlainCells / width;
+  double* values = batch.values.Room(most * width);
+  CellText* texts = batch.texts.Room(most * width);
+  ChannelId* channels = batch.channels.Room(most * width);
+  Row* const first_row = batch.rows.Room(most);
+  Row* row = first_row;
+  auto cell = static_cast<std::uint32_t>(batch.values.size());
+  for (; start < text_end && row < first_row + most && *start != '#'; ++row) {
+    const char* at = start;
+    const char* end = nullptr;
+    std::size_t slot = 0;
+    std::string_view key;
+    for (const Step* step = steps.data();; at = end + 1) {
+      if (*step == Step::kNumber) [[likely]] {
+        end = ReadPlainDecimal(at, mark, values[slot]);
+        texts[slot++] = {static_cast<std::uint32_t>(at - text),
+                         static_cast<std::uint16_t>(end == nullptr ? 0 : end - at), 0};
+      } else if (*step == Step::kIsoTime) {
+        end = ReadIsoCell(time_, at, row->time);
+      } else {
+        for (end = at; *end != separator && *end > '\'';) ++end;
+        if (kKeyed && *step == Step::kKey) key = {at, end};
+      }
+      if (end == nullptr || ++step == steps.data() + steps.size()) break;
+      if (*end != separator) {
+        end = nullptr;
+        break;
+      }
+    }
+    if (end == nullptr || !IsLineEnd(*end)) break;
+    if (kKeyed) {
+      last_key_size_ = key.size();
+      if (key.empty() || !FindChannels(key)) break;
+    }
+    const auto size = static_cast<std::uint32_t>(end - start);
+    *row = {row->time,
+            cell,
+            static_cast<std::uint32_t>(width),
+            static_cast<std::uint32_t>(start - text),
+            size,
+            size,
+            0};
+    for (std::size_t i = 0; i < width; i += kIdsPerCopy)
+      std::memcpy(channels + i, channels_.data() + i, kIdsPerCopy * sizeof(ChannelId));
+    cell += static_cast<std::uint32_t>(width);
+    values += width;
+    texts += width;
+    channels += width;
+    start = PastLineEnd(end, text_end);
+  }
+  batch.values.EndAt(values);
+  batch.texts.EndAt(texts);
+  batch.channels.EndAt(channels);
+  batch.rows.EndAt(row);
+  context_.line += static_cast<std::uint64_t>((row - first_row) * context_.line_step);
+  return start;
+}
+
+const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
+  if (!plain_ || (key_columns_ == 0 && !channels_known_)) return at;
+  // Where few rows are plain, trying each one would only read it twice.
+  if (plain_pause_ > 0 && --plain_pause_ > 0) return at;
+  const char* next = at;
+  for (const char* from = nullptr; next != std::exchange(from, next);) {
+    next =
+        key_columns_ > 0 ? ReadPlainRowsOf<true>(batch, next) : ReadPlainRowsOf<false>(batch, next);
+  }
+  if (next == at) plain_pause_ = kPlainPause;
+  return next;
+}
+
 void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
   for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
     for (const double sentinel : spec_.columns[slots_[slot].column].sentinels) {
@@ -274,6 +378,8 @@ std::size_t TableDecoder::Decode(Batch& batch, std::size_t offset) {
   const char* const end = batch.text.end();
   for (bool is_other_header = false; at < end;
        context_.line += static_cast<std::uint64_t>(context_.line_step)) {
+    at = ReadPlainRows(batch, at);
+    if (at == end) break;
     const char* line_end = at;
     if (!IsDigit(*at) && *at != '"' &&
         (Trim({at, LineEnd(at)}).empty() || IsComment({at, LineEnd(at)}, spec_.layout.separator))) {

@@ -20,7 +20,7 @@ class TableDecoder final : public LineDecoder {
 
  private:
   // What to do with each column, packed for the row loop.
-  enum class Step : std::uint8_t { kNumber, kIsoTime, kOther };
+  enum class Step : std::uint8_t { kNumber, kIsoTime, kKey, kSkip, kOther };
   struct Slot {
     std::size_t column;
     std::string name;
@@ -37,6 +37,9 @@ class TableDecoder final : public LineDecoder {
     bool unclosed = false;
   };
 
+  const char* ReadPlainRows(Batch& batch, const char* at);
+  template <bool kKeyed>
+  const char* ReadPlainRowsOf(Batch& batch, const char* at);
   const char* ReadRow(Batch& batch, const char* start, bool& is_other_header);
   const char* ReadField(const Batch& batch, const char* at, std::size_t column, std::size_t slot,
                         Line& line);
@@ -44,6 +47,7 @@ class TableDecoder final : public LineDecoder {
   void Refuse(Batch& batch, std::string_view text, bool& is_other_header);
   void ReportFlaws(const Line& line, std::string_view extra);
   bool FindChannels(std::string_view key);
+  bool FindComposedChannels(std::string_view key);
   bool IsBlankRow(std::string_view text) const;
   bool IsOwnHead(std::string_view text) const;
   bool IsOtherHeader(std::string_view text) const;
@@ -55,9 +59,11 @@ class TableDecoder final : public LineDecoder {
   TimeReader time_;
   std::vector<Step> steps_;
   std::vector<Slot> slots_;
-  std::vector<ChannelId> channels_;
+  Column<ChannelId> channels_;
   std::size_t time_columns_ = 0;
   std::size_t key_columns_ = 0;
+  bool plain_ = false;  // Rows may suit ReadPlainRows.
+  std::size_t plain_pause_ = 0;
   bool has_sentinels_ = false;
   bool channels_known_ = false;
   Nanoseconds counted_time_ = 0;

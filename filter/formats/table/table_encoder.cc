@@ -201,7 +201,7 @@ void TableEncoder::Encode(const Batch& batch, Bytes& out) {
     const Row row = stored_row;
     char* at = out.Room(2 * std::size_t{row.text_size} + row.padding * filler.size() +
                         row.cell_count * cell_room);
-    at = Put(at, {text + row.text_offset, row.seam});
+    at = PutBlocks(at, {text + row.text_offset, row.seam});
     for (std::size_t i = 0; i < row.padding; ++i) at = Put(at, filler);
     for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
          ++cell) {

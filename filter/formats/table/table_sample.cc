@@ -12,6 +12,7 @@ namespace editq {
 namespace {
 
 constexpr std::size_t kLinesToVote = 60;
+constexpr std::size_t kCharactersToVote = 1000;
 
 // How many of the characters fall into cells that are numbers or times.
 std::size_t CharactersUnderstood(std::string_view line, char separator) {
@@ -84,7 +85,8 @@ char FindSeparator(const std::vector<SampleLine>& lines) {
     std::size_t divided = 0;
     for (auto line = lines.rbegin(); line != lines.rend() && voters < kLinesToVote; ++line) {
       if (Trim(line->text).empty() || IsComment(line->text, separator)) continue;
-      const std::size_t understood = CharactersUnderstood(line->text, separator);
+      const std::size_t understood =
+          CharactersUnderstood(line->text.substr(0, kCharactersToVote), separator);
       ++voters;
       score += understood;
       divided += understood > 0 ? 1 : 0;

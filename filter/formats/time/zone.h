@@ -26,6 +26,7 @@ class Zone {
     if (rules_ && (local < valid_from_ || local >= valid_to_)) return LookUp(local, earliest);
     return local - offset_;
   }
+  bool fixed() const { return !rules_; }
   const std::string& name() const { return name_; }
 
  private:
