@@ -3,8 +3,11 @@ project(editq VERSION 1.0.0 LANGUAGES CXX)
 
 option(EDITQ_TESTS "Build the tests" ON)
 option(EDITQ_BENCHMARKS "Build the benchmarks" ON)
+option(EDITQ_KAFKA "Build with Kafka, if librdkafka is found" ON)
 option(EDITQ_WERROR "Treat warnings in the source as errors" OFF)
 set(EDITQ_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+include(GNUInstallDirs)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -19,11 +22,18 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # A fused multiply-add rounds differently, and verdicts must not depend on the CPU.
 add_compile_options(-ffp-contract=off -fno-math-errno)
 if(EDITQ_SANITIZE)
-  add_compile_options(-fsanitize=${EDITQ_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_options(-fsanitize=${EDITQ_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${EDITQ_SANITIZE})
 endif()
 
-function(editq_warnings target)
+function(editq_compile_options target)
+  if(EDITQ_SANITIZE)
+    # These builds are for running, not for warnings or clang-tidy, and can take this short cut.
+    target_precompile_headers(${target} PRIVATE
+      <algorithm> <chrono> <cmath> <deque> <functional> <map> <memory> <string> <vector>)
+    target_compile_options(${target} PRIVATE -w)
+    return()
+  endif()
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion $<$<BOOL:${EDITQ_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 warns falsely inside std::string (its bug 105329).
@@ -34,6 +44,9 @@ endfunction()
 add_subdirectory(core)
 add_subdirectory(proto)
 add_subdirectory(filter)
+if(NOT EDITQ_SANITIZE)
+  add_subdirectory(packaging)
+endif()
 if(EDITQ_TESTS)
   enable_testing()
   add_subdirectory(tests)

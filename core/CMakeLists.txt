@@ -5,7 +5,7 @@ find_package(hwy REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(editq_core STATIC ${sources})
 add_library(editq::core ALIAS editq_core)
-editq_warnings(editq_core)
+editq_compile_options(editq_core)
 target_compile_features(editq_core PUBLIC cxx_std_20)
 target_include_directories(editq_core PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>

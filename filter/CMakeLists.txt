@@ -9,16 +9,32 @@ find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-list(FILTER sources EXCLUDE REGEX "/filter/cli/[^/]*$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS
+  analysis/*.cc config/*.cc engine/*.cc formats/*.cc io/*.cc pipeline/*.cc report/*.cc)
 add_library(editq_filter STATIC ${sources})
-editq_warnings(editq_filter)
+editq_compile_options(editq_filter)
 target_link_libraries(editq_filter
   PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
-  PRIVATE Boost::headers simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB ${CCTZ_LIBRARY})
+  PRIVATE simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB
+          ${CCTZ_LIBRARY})
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS net/*.cc)
+if(EDITQ_KAFKA)
+  find_library(RDKAFKA_LIBRARY rdkafka)
+endif()
+if(EDITQ_KAFKA AND RDKAFKA_LIBRARY)
+  list(FILTER sources EXCLUDE REGEX "/net/no_kafka.cc$")
+  set(kafka ${RDKAFKA_LIBRARY})
+else()
+  list(FILTER sources EXCLUDE REGEX "/net/kafka/[^/]*$")
+  message(STATUS "Building without Kafka")
+endif()
+add_library(editq_net STATIC ${sources})
+editq_compile_options(editq_net)
+target_link_libraries(editq_net PUBLIC editq_filter ${kafka} PRIVATE Boost::headers)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cc)
 add_executable(editq ${commands})
-editq_warnings(editq)
+editq_compile_options(editq)
 target_compile_definitions(editq PRIVATE EDITQ_VERSION="${PROJECT_VERSION}")
-target_link_libraries(editq PRIVATE editq_filter CLI11::CLI11)
+target_link_libraries(editq PRIVATE editq_net CLI11::CLI11)

@@ -1,12 +1,24 @@
+find_package(ZLIB REQUIRED)
+add_library(editq_fuzz_targets STATIC fuzz/targets.cc)
+target_link_libraries(editq_fuzz_targets PUBLIC editq_filter PRIVATE ZLIB::ZLIB)
+if(EDITQ_SANITIZE MATCHES fuzzer)
+  add_executable(editq_fuzz fuzz/main.cc)
+  target_link_libraries(editq_fuzz PRIVATE editq_fuzz_targets -fsanitize=fuzzer)
+  return()
+endif()
+
 find_package(GTest REQUIRED)
+find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cc filter/*.cc)
 add_executable(editq_tests ${sources})
-target_link_libraries(editq_tests PRIVATE editq_filter GTest::gmock GTest::gtest_main)
+target_link_libraries(editq_tests 
+  PRIVATE editq_fuzz_targets GTest::gmock GTest::gtest_main ${RAPIDCHECK_LIBRARY})
 target_compile_definitions(editq_tests PRIVATE EDITQ_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The code under test is optimised. The tests themselves need only compile quickly.
 target_compile_options(editq_tests PRIVATE -O0)
 add_test(NAME unit COMMAND editq_tests --gtest_brief=1)
+set_tests_properties(unit PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 
 # Debian's interpreter, which is the one that sees Debian's pytest.
 find_program(EDITQ_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -37,9 +37,9 @@ Options operator+(Options a, const Options& b) {
 }
 
 std::vector<Command> AllCommands() {
-  return {FilterCommand(), ServeCommand(),   SendCommand(),     FitCommand(),
-          EsdCommand(),    RegressCommand(), LeverageCommand(), TankCommand(),
-          CheckCommand(),  SuggestCommand(), ReportCommand(),   SimulateCommand()};
+  return {FilterCommand(),  ServeCommand(),    SendCommand(),  FitCommand(),   EsdCommand(),
+          RegressCommand(), LeverageCommand(), TankCommand(),  CheckCommand(), SuggestCommand(),
+          ReportCommand(),  SimulateCommand(), ManualCommand()};
 }
 
 File OpenOutput(const Arguments& arguments, std::string_view flag) {

@@ -73,6 +73,7 @@ Command CheckCommand();
 Command SuggestCommand();
 Command ReportCommand();
 Command SimulateCommand();
+Command ManualCommand();
 
 std::vector<Command> AllCommands();
 

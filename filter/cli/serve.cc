@@ -1,11 +1,14 @@
 #include "filter/cli/command.h"
 #include "filter/net/daemon.h"
+#include "filter/net/kafka_worker.h"
 
 namespace editq {
 namespace {
 
 int RunServe(const Arguments& arguments) {
-  return Serve(arguments.config, arguments.config.Load());
+  Config config = arguments.config.Load();
+  const auto serve = config.kafka ? ServeKafka : Serve;
+  return serve(arguments.config, std::move(config));
 }
 
 }  // namespace

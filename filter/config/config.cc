@@ -170,6 +170,7 @@ const Keys<Config> kTables{
     {"source", AddSources},
     {"analysis", AddAnalyses},
     {"volume", AddVolumes},
+    {"kafka", [](Config& c, V v) { c.kafka = ReadKafka(v); }},
     {"limits", [](Config& c, V v) { kLimitKeys.SetAll(c, v); }},
 };
 

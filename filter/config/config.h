@@ -6,6 +6,7 @@
 
 #include "filter/analysis/analysis_options.h"
 #include "filter/config/channel_rules.h"
+#include "filter/config/kafka_options.h"
 #include "filter/config/value.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/input_options.h"
@@ -62,6 +63,7 @@ struct Config {
   double checkpoint_seconds = 60;
   std::size_t max_channels = 250'000;
   ServeOptions serve;
+  std::optional<KafkaOptions> kafka;
 };
 
 // A setting from the command line, for a table of the configuration.

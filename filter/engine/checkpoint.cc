@@ -128,7 +128,7 @@ class Loader {
  public:
   Loader(Engine& engine, ChannelDirectory& directory) : engine_(engine), directory_(directory) {}
 
-  void Load(std::string_view entries) {
+  std::vector<ChannelId> Load(std::string_view entries) {
     stored::Entry entry;
     while (!entries.empty()) {
       const std::optional<std::string_view> body = TakeFrame(entries);
@@ -143,6 +143,9 @@ class Loader {
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
             "held samples and their rows disagree");
+    std::vector<ChannelId> ids(channels_.size());
+    std::ranges::transform(channels_, ids.begin(), &Channel::id);
+    return ids;
   }
 
  private:
@@ -239,7 +242,8 @@ void SaveCheckpoint(const Engine& engine, const ChannelDirectory& directory,
   Saver(engine, sink).Save(directory);
 }
 
-void LoadCheckpoint(std::string_view bytes, Engine& engine, ChannelDirectory& directory) {
+std::vector<ChannelId> LoadCheckpoint(std::string_view bytes, Engine& engine,
+                                      ChannelDirectory& directory) {
   Require(bytes.starts_with(kMagic) && bytes.size() >= kMagic.size() + 2 * kWordBytes,
           "it does not start as a checkpoint does");
   const std::string_view body = bytes.substr(0, bytes.size() - kWordBytes);
@@ -250,7 +254,7 @@ void LoadCheckpoint(std::string_view bytes, Engine& engine, ChannelDirectory& di
                                       version, kCheckpointVersion));
   }
   try {
-    Loader(engine, directory).Load(body.substr(kMagic.size() + kWordBytes));
+    return Loader(engine, directory).Load(body.substr(kMagic.size() + kWordBytes));
   } catch (const InputError& error) {
     throw CheckpointError(error.what());
   }

@@ -23,6 +23,8 @@ void SaveCheckpoint(const Engine& engine, const ChannelDirectory& directory,
                     const std::function<void(std::string_view)>& sink);
 
 // Into an engine that has seen nothing yet. After a CheckpointError the engine is of no use.
-void LoadCheckpoint(std::string_view bytes, Engine& engine, ChannelDirectory& directory);
+// Returns the channels, in the order in which they were saved.
+std::vector<ChannelId> LoadCheckpoint(std::string_view bytes, Engine& engine,
+                                      ChannelDirectory& directory);
 
 }  // namespace editq

@@ -23,7 +23,7 @@ class Engine {
 
   // `now` is given for live input, whose channels are then released by the clock.
   void Push(BatchPtr batch, std::optional<Nanoseconds> now);
-  void Tick(Nanoseconds now) { clock_.Tick(pipeline_, now); }
+  std::vector<ChannelId> Tick(Nanoseconds now) { return clock_.Tick(pipeline_, now); }
   // As Pipeline::Collect. The batches also get their derived samples, and feed the analyses.
   void Collect(std::vector<BatchPtr>& out, bool hurry);
   // Judges and collects all that is held.

@@ -7,15 +7,13 @@
 #include <utility>
 
 #include "filter/errors.h"
+#include "filter/formats/proto/framing.h"
 #include "filter/formats/text.h"
 
 namespace editq {
 namespace {
 
 constexpr std::size_t kPieceBytes = std::size_t{128} << 10U;
-// The tag of Message.batch. No text has this control character after its first letter.
-constexpr char kBatchTag = '\x12';
-constexpr std::size_t kLongestVarint = 5;
 
 }  // namespace
 
@@ -74,7 +72,7 @@ std::string_view ByteDecoder::Unpacked() {
 bool ByteDecoder::FindEncoding(bool ended) {
   const auto varint = static_cast<std::size_t>(
       std::ranges::find_if(start_, [](char c) { return (c & 0x80) == 0; }) - start_.begin() + 1);
-  if (start_.size() <= std::min(varint, kLongestVarint) && !ended) return false;
+  if (start_.size() <= std::min(varint, kLongestPrefix) && !ended) return false;
   using namespace std::string_view_literals;
   if (start_.starts_with("PK\x03\x04"sv) || start_.starts_with("\xD0\xCF\x11\xE0"sv)) {
     throw InputError("this is a spreadsheet or a zip archive: save or unpack it as CSV");
@@ -83,7 +81,7 @@ bool ByteDecoder::FindEncoding(bool ended) {
   std::size_t mark = 0;
   if (start_.starts_with("\xEF\xBB\xBF")) {
     mark = 3;
-  } else if (varint <= kLongestVarint && varint < start_.size() && start_[varint] == kBatchTag) {
+  } else if (StartsAsProto(start_)) {
     encoding_ = Encoding::kProto;
   } else if (start_.starts_with("\xFF\xFE") || start_.starts_with("\xFE\xFF")) {
     encoding_ = start_[0] == '\xFF' ? Encoding::kUtf16Little : Encoding::kUtf16Big;

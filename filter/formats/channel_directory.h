@@ -14,6 +14,8 @@
 namespace editq {
 
 inline constexpr ChannelId kNoChannel = UINT32_MAX;
+// The idle time after which a channel is forgotten is measured in this many sweeps.
+inline constexpr std::uint32_t kSweepsToForget = 8;
 
 // Gives each channel's name a small number. One thread reads input and adds names; any thread may
 // ask for the name of a number that it was handed.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <optional>
@@ -68,8 +69,7 @@ inline bool HasPlainNumbers(const Layout& layout) {
 }
 
 inline char* Put(char* out, std::string_view text) {
-  std::memcpy(out, text.data(), text.size());
-  return out + text.size();
+  return std::copy(text.begin(), text.end(), out);
 }
 
 // Put for text that has a Column's slack behind it, into a Column. Short text moves as one block.

@@ -25,7 +25,6 @@ constexpr std::size_t kMostUnjudgedBytes = std::size_t{2} << 20U;
 constexpr std::size_t kMostUnwrittenBytes = std::size_t{4} << 20U;
 constexpr std::size_t kBatchOverhead = 2048;
 constexpr double kUnhealthySeconds = 10;
-constexpr std::uint32_t kSweepsToForget = 8;
 // After SIGTERM: how long what senders have already sent is still read, and then how long the last
 // acknowledgements and subscribers get.
 constexpr Nanoseconds kLongestDrain = 2 * kSecond;

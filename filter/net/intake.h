@@ -3,9 +3,9 @@
 #include <list>
 #include <memory>
 
+#include "filter/engine/metrics.h"
 #include "filter/net/inlet.h"
 #include "filter/pipeline/receipts.h"
-#include "filter/report/metrics.h"
 
 namespace editq {
 

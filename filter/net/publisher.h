@@ -5,9 +5,9 @@
 #include <set>
 #include <string>
 
+#include "filter/engine/metrics.h"
 #include "filter/formats/writer.h"
 #include "filter/net/listener.h"
-#include "filter/report/metrics.h"
 
 namespace editq {
 

@@ -38,6 +38,16 @@ std::uint64_t Tally::samples() const {
   return std::accumulate(by_flag.begin(), by_flag.end(), std::uint64_t{0});
 }
 
+Tally Tally::Plus(const Tally& other, std::uint64_t factor) const {
+  Tally sum = *this;
+  sum.rows += factor * other.rows;
+  sum.replaced += factor * other.replaced;
+  for (std::size_t i = 0; i < by_flag.size(); ++i) sum.by_flag[i] += factor * other.by_flag[i];
+  for (std::size_t i = 0; i < by_reason.size(); ++i)
+    sum.by_reason[i] += factor * other.by_reason[i];
+  return sum;
+}
+
 void Pipeline::Wake(ChannelId id) {
   if (parked_.Front(id) == nullptr || channels_[id].ready() == 0) return;
   if (id >= is_woken_.size()) is_woken_.resize(id + 1);

@@ -38,7 +38,7 @@ void ReleaseClock::Heard(std::span<const ChannelId> ids, const Pipeline& pipelin
   }
 }
 
-void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now) {
+bool ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now) {
   const ChannelFilter& filter = pipeline.channels()[id];
   const double intervals = std::min(kSilentIntervals * filter.UsualInterval(), 1e18);
   Nanoseconds deadline =
@@ -50,21 +50,25 @@ void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now) {
                 [released](const Arrival& arrival) { return !Earlier(released, arrival.end); });
   if (max_delay_ && !arrivals.empty())
     deadline = std::min(deadline, arrivals.front().time + *max_delay_);
-  if (deadline <= now) {
+  const bool due = deadline <= now && filter.held() > 0;
+  if (due) {
     pipeline.Flush(id);
     arrivals.clear();
   }
   deadlines_[id] = filter.held() > 0 ? deadline : kNever;
+  return due;
 }
 
-void ReleaseClock::Tick(Pipeline& pipeline, Nanoseconds now) {
-  if (now < next_deadline_) return;
+std::vector<ChannelId> ReleaseClock::Tick(Pipeline& pipeline, Nanoseconds now) {
+  std::vector<ChannelId> released;
+  if (now < next_deadline_) return released;
   next_deadline_ = kNever;
   for (ChannelId id = 0; id < deadlines_.size(); ++id) {
-    if (deadlines_[id] <= now) Review(id, pipeline, now);
+    if (deadlines_[id] <= now && Review(id, pipeline, now)) released.push_back(id);
     next_deadline_ = std::min(next_deadline_, deadlines_[id]);
   }
   next_deadline_ = std::max(next_deadline_, now + kShortestPause);
+  return released;
 }
 
 void ReleaseClock::Forget(ChannelId id) {

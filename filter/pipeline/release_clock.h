@@ -15,7 +15,8 @@ class ReleaseClock {
 
   // Call it after the batch's samples have been pushed.
   void Heard(std::span<const ChannelId> ids, const Pipeline& pipeline, Nanoseconds now);
-  void Tick(Pipeline& pipeline, Nanoseconds now);
+  // Returns the channels that it released.
+  std::vector<ChannelId> Tick(Pipeline& pipeline, Nanoseconds now);
   void Forget(ChannelId id);
 
   // Empty for a channel that has not been heard from.
@@ -30,7 +31,7 @@ class ReleaseClock {
     Nanoseconds time;
   };
 
-  void Review(ChannelId id, Pipeline& pipeline, Nanoseconds now);
+  bool Review(ChannelId id, Pipeline& pipeline, Nanoseconds now);
 
   std::optional<Nanoseconds> max_delay_;
   // By channel. A deadline may be early: it only says when to look again.

@@ -7,11 +7,14 @@
 #include "filter/errors.h"
 
 namespace editq {
-namespace {
 
-constexpr std::size_t kLongestPrefix = 5;
-
-}  // namespace
+bool StartsAsProto(std::string_view bytes) {
+  constexpr char kBatchTag = '\x12';
+  for (std::size_t i = 0; i < kLongestPrefix && i + 1 < bytes.size(); ++i) {
+    if ((bytes[i] & 0x80) == 0) return bytes[i + 1] == kBatchTag;
+  }
+  return false;
+}
 
 std::optional<FrameHead> ReadFrameHead(std::string_view bytes) {
   std::size_t size = 0;

@@ -20,6 +20,11 @@ struct FrameHead {
   std::size_t size() const { return prefix_size + body_size; }
 };
 
+inline constexpr std::size_t kLongestPrefix = 5;
+
+// Whether a length is followed by the tag of Message.batch, a control character that no text has.
+bool StartsAsProto(std::string_view bytes);
+
 // Empty if more bytes are needed. Throws InputError if they are no length.
 std::optional<FrameHead> ReadFrameHead(std::string_view bytes);
 

@@ -231,6 +231,8 @@ bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec)
                             " lines above the header look like data, but are taken as titles");
   spec.has_header = !names.empty();
   if (!spec.has_header) {
+    // A feed of records may start with a missing value.
+    if (pattern.width == 3 && pattern.looks[1] == Look::kText) filled = 3;
     names = options.names.empty() ? std::vector<std::string>(filled) : options.names;
   }
   // Trailing separators make no columns.

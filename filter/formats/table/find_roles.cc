@@ -155,8 +155,12 @@ class RoleFinder {
     const bool one_value = channels.size() == 1 && (IsValueName(columns_[channels[0]].name) ||
                                                     (!spec_.has_header && options_.names.empty()));
     const bool untimed = options_.for_analysis && With(ColumnRole::kTime).empty();
-    if (options_.format == Format::kRecords && options_.key.empty() && columns_.size() >= 3 &&
-        channels.size() != 1) {
+    // One record whose value can't be read.
+    const bool lone = sample_.rows.size() == 1 && !spec_.has_header && channels.empty() &&
+                      columns_.size() == 3 &&
+                      With(ColumnRole::kTime) == std::vector<std::size_t>{0};
+    if ((options_.format == Format::kRecords || lone) && options_.key.empty() &&
+        columns_.size() >= 3 && channels.size() != 1) {
       for (const std::size_t i : channels) columns_[i].role = ColumnRole::kPassThrough;
       columns_[1].role = ColumnRole::kKey;
       columns_[2].role = ColumnRole::kChannel;

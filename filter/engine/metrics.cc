@@ -1,4 +1,4 @@
-#include "filter/report/metrics.h"
+#include "filter/engine/metrics.h"
 
 #include <fmt/core.h>
 

@@ -1,0 +1,73 @@
+#include "filter/config/kafka_options.h"
+
+#include <cstdlib>
+#include <set>
+
+#include "filter/errors.h"
+#include "filter/formats/number.h"
+
+namespace editq {
+namespace {
+
+using O = KafkaOptions;
+using V = const Value&;
+
+// TOML makes nested tables of a dotted key that isn't quoted.
+void AddProperties(KafkaProperties& properties, V value, const std::string& name) {
+  if (value.kind == Value::Kind::kList || (name.empty() && value.kind != Value::Kind::kTable)) {
+    throw UsageError(value.place + ": " + value.key +
+                     (name.empty() ? " must be a table" : " must be one value"));
+  }
+  if (value.kind == Value::Kind::kTable) {
+    for (V member : value.items)
+      AddProperties(properties, member, name.empty() ? member.key : name + "." + member.key);
+    return;
+  }
+  std::string text = value.kind == Value::Kind::kNumber ? NumberText(value.number) : value.text;
+  if (text.starts_with("${") && text.ends_with("}")) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing changes the environment.
+    const char* found = std::getenv(text.substr(2, text.size() - 3).c_str());
+    if (found == nullptr)
+      throw UsageError(value.place + ": the environment variable for " + name + " is not set");
+    text = found;
+  }
+  properties[name] = text;
+}
+
+}  // namespace
+
+KafkaOptions ReadKafka(const Value& table) {
+  static const Keys<O> kKeys{
+      {"brokers", [](O& o, V v) { o.common["bootstrap.servers"] = Join(v.Texts(), ","); }},
+      {"group", [](O& o, V v) { o.group = v.Text(); }},
+      {"input_topic", [](O& o, V v) { o.input_topic = v.Text(); }},
+      {"output_topic", [](O& o, V v) { o.output_topic = v.Text(); }},
+      {"rejects_topic", [](O& o, V v) { o.rejects_topic = v.Text(); }},
+      {"state_topic", [](O& o, V v) { o.state_topic = v.Text(); }},
+      {"analysis_topic", [](O& o, V v) { o.analysis_topic = v.Text(); }},
+      {"commit_interval", [](O& o, V v) { o.commit_seconds = v.Seconds(); }},
+      {"properties", [](O& o, V v) { AddProperties(o.common, v, ""); }},
+      {"consumer", [](O& o, V v) { AddProperties(o.consumer, v, ""); }},
+      {"producer", [](O& o, V v) { AddProperties(o.producer, v, ""); }},
+  };
+  KafkaOptions options;
+  kKeys.SetAll(options, table);
+  if (!options.common.contains("bootstrap.servers") || options.input_topic.empty()) {
+    throw UsageError(table.place + ": [kafka] needs brokers and input_topic");
+  }
+  std::set<std::string> topics{options.input_topic};
+  for (const auto& [topic, usual] : {std::pair{&options.output_topic, "-verdicts"},
+                                     {&options.rejects_topic, "-rejects"},
+                                     {&options.analysis_topic, "-analyses"}}) {
+    if (topic->empty()) *topic = options.input_topic + usual;
+    topics.insert(*topic);
+  }
+  if (options.state_topic.empty())
+    options.state_topic = options.input_topic + "-" + options.group + "-state";
+  topics.insert(options.state_topic);
+  if (topics.size() < 5)
+    throw UsageError(table.place + ": each of the topics must be a different one");
+  return options;
+}
+
+}  // namespace editq

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "filter/config/value.h"
+
+namespace editq {
+
+// librdkafka's own settings. They may hold secrets, so no message shows their values.
+using KafkaProperties = std::map<std::string, std::string>;
+
+struct KafkaOptions {
+  std::string group = "editq";
+  std::string input_topic;
+  std::string output_topic;
+  std::string rejects_topic;
+  std::string state_topic;
+  std::string analysis_topic;
+  double commit_seconds = 0.5;
+  KafkaProperties common;
+  KafkaProperties consumer;
+  KafkaProperties producer;
+};
+
+KafkaOptions ReadKafka(const Value& table);
+
+}  // namespace editq

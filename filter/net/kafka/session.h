@@ -1,0 +1,79 @@
+#pragma once
+
+#include <exception>
+#include <map>
+#include <memory>
+
+#include "filter/engine/metrics.h"
+#include "filter/engine/partition.h"
+#include "filter/net/kafka/transaction.h"
+
+namespace editq {
+
+// What a worker has done, over all its sessions.
+struct WorkerCounts {
+  Tally tally;  // Of the partitions that it no longer has.
+  std::uint64_t rejects = 0;
+  std::uint64_t flaws = 0;
+  std::uint64_t commits = 0;
+  std::uint64_t rejoins = 0;
+};
+
+// One membership of the consumer group. After a KafkaError it is thrown away, with whatever it had
+// not committed, and the next starts from what was.
+class KafkaSession {
+ public:
+  KafkaSession(const Config& config, WorkerCounts& counts);
+  KafkaSession(const KafkaSession&) = delete;
+  KafkaSession& operator=(const KafkaSession&) = delete;
+  ~KafkaSession();
+
+  // Creates the topics that are missing, and joins.
+  void Join();
+  // Works for a few hundredths of a second.
+  void Step();
+  // Commits, with snapshots, so that the partitions' next owners need not replay.
+  void HandOver();
+
+  bool healthy() const { return !outage_; }
+  std::string Metrics() const;
+
+ private:
+  struct Owned {
+    std::unique_ptr<Partition> partition;
+    std::int64_t committed = -1;
+    int committed_releases = 0;
+    Nanoseconds last_snapshot = 0;
+    bool caught_up = false;
+  };
+
+  void Rebalance(rd_kafka_resp_err_t event, rd_kafka_topic_partition_list_t* partitions);
+  void Assign(const PartitionList& partitions);
+  void Release();
+  Partition::Outputs OutputsFor(int number);
+  void Take(const KafkaMessage& message);
+  void Listen();
+  std::int64_t Lag(int number, const Owned& owned) const;
+  void Commit(bool handing_over);
+
+  const Config& config_;
+  const KafkaOptions& options_;
+  WorkerCounts& counts_;
+  RejectLog log_;
+  TransactionalProducer producer_;
+  KafkaTopic output_topic_;
+  KafkaTopic rejects_topic_;
+  KafkaTopic state_topic_;
+  KafkaTopic analysis_topic_;
+  AnalysisThread analyses_;
+  std::map<int, Owned> owned_;
+  std::exception_ptr failure_;  // From within librdkafka's call to Rebalance.
+  bool leaving_ = false;
+  bool outage_ = false;
+  Nanoseconds last_commit_ = 0;
+  Nanoseconds last_listen_ = 0;
+  Nanoseconds deaf_until_ = 0;
+  KafkaClient consumer_;
+};
+
+}  // namespace editq

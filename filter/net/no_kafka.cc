@@ -1,0 +1,13 @@
+// Stands in for the folder kafka/ in a build without librdkafka.
+#include "filter/errors.h"
+#include "filter/net/kafka_worker.h"
+
+namespace editq {
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps its configuration.
+int ServeKafka(const ConfigSource& /*source*/, Config /*config*/) {
+  throw UsageError(
+      "this editq was built without Kafka: install librdkafka-dev, and build it again");
+}
+
+}  // namespace editq

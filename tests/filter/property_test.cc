@@ -1,0 +1,135 @@
+// What must hold for any feed. RapidCheck's seed is fixed in tests/CMakeLists.txt.
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include <array>
+#include <map>
+#include <random>
+
+#include "filter/formats/number.h"
+#include "tests/stream.h"
+
+namespace editq {
+namespace {
+
+constexpr std::array<std::string_view, 6> kSettings{
+    "",
+    "method = 'classic'\nhop = 4",
+    "look_ahead = 0",
+    "look_ahead = 3\nhop = 7\nesd_period = 10\nrange = [-20, 20]",
+    "window = 15\nmax_gap = 3\ncircular = 16",
+    "rate = {suspect = 1, fail = 9}\nflat = {suspect = 3, fail = 6}\nattenuated = {period = 9, "
+    "suspect = 0.05}"};
+
+struct Reading {
+  std::int64_t second;
+  std::string channel;
+  double value;  // A multiple of 1/1024, so that shifts and doublings are exact.
+};
+
+// Three channels with noise, spikes, steps, holes, gaps, and times that are late or far ahead.
+std::vector<Reading> Feed(std::uint64_t seed, bool with_holes = true) {
+  std::mt19937_64 random(seed);
+  const auto below = [&](std::uint64_t bound) {
+    return static_cast<std::int64_t>(random() % bound);
+  };
+  std::vector<Reading> feed;
+  std::array<std::int64_t, 3> clock{5000, 5000, 5000};
+  std::array<double, 3> level{};
+  for (std::int64_t left = 1 + below(900); left > 0; --left) {
+    const auto channel = static_cast<std::size_t>(below(5) % 3);
+    const std::int64_t fault = below(400);
+    clock[channel] += fault == 0 ? 500 : (fault == 1 ? -200 : 1);
+    level[channel] += fault == 2 ? 4 : 0;
+    const double noise = static_cast<double>(below(200) + below(200)) / 1024;
+    const double value =
+        fault > 390 && with_holes ? kNoValue : level[channel] + noise + (fault > 380 ? 9 : 0);
+    feed.push_back({clock[channel] + (fault == 3 ? -2 : (fault == 4 ? 90'000 : 0)),
+                    std::string(1, static_cast<char>('a' + channel)), value});
+  }
+  return feed;
+}
+
+std::string Text(std::span<const Reading> feed) {
+  std::string text = "time,channel,value\n";
+  for (const Reading& r : feed)
+    text += fmt::format("{},{},{}\n", r.second, r.channel, NumberText(r.value));
+  return text;
+}
+
+Config AnyConfig(std::string_view format = "records", std::size_t settings = kSettings.size()) {
+  return ConfigFrom(fmt::format("output.format = '{}'\n[defaults]\n{}", format,
+                                kSettings[*rc::gen::inRange<std::size_t>(0, settings)]));
+}
+
+std::string Filtered(const Config& config, std::string_view input) {
+  Stream stream(config);
+  stream.Read(input);
+  return stream.Finish();
+}
+
+// One field of each record, or with -1 the whole line, by channel.
+std::map<std::string, std::vector<std::string>> ByChannel(const std::string& records,
+                                                          int field = -1) {
+  std::map<std::string, std::vector<std::string>> channels;
+  for (const std::string& line : Split(records, '\n')) {
+    const std::vector<std::string> cells = Split(line, ',');
+    if (cells.size() > 2 && cells[0] != "time")
+      channels[cells[1]].push_back(field < 0 ? line : cells[static_cast<std::size_t>(field)]);
+  }
+  return channels;
+}
+
+RC_GTEST_PROP(Property, EachSampleComesOutOnceInItsChannelsOrder, (std::uint64_t seed)) {
+  const std::string input = Text(Feed(seed));
+  RC_ASSERT(ByChannel(Filtered(AnyConfig(), input), 2) == ByChannel(input, 2));
+}
+
+RC_GTEST_PROP(Property, AnyChunkingGivesTheSameVerdicts, (std::uint64_t seed, bool hurry)) {
+  const Config config = AnyConfig();
+  Stream stream(config);
+  stream.Read(Text(Feed(seed)),
+              *rc::gen::nonEmpty(rc::gen::container<std::vector<std::size_t>>(
+                  rc::gen::inRange<std::size_t>(1, 300))),
+              hurry);
+  RC_ASSERT(ByChannel(stream.Finish()) == ByChannel(Filtered(config, Text(Feed(seed)))));
+}
+
+RC_GTEST_PROP(Property, ShiftsAndScalingsOfTimeAndValueKeepTheFlags, (std::uint64_t seed)) {
+  const Config config = AnyConfig("records", 3);
+  const double scale = *rc::gen::element(0.25, -1.0, 2.0, 8.0);
+  const double shift = *rc::gen::inRange(-5000, 5000);
+  const std::int64_t stretch = *rc::gen::element(1, 2, 64);
+  const std::int64_t delay = *rc::gen::inRange(0, 1'700'000'000);
+  std::vector<Reading> moved = Feed(seed);
+  for (Reading& r : moved) r = {r.second * stretch + delay, r.channel, r.value * scale + shift};
+  RC_ASSERT(ByChannel(Filtered(config, Text(moved)), 3) ==
+            ByChannel(Filtered(config, Text(Feed(seed))), 3));
+}
+
+RC_GTEST_PROP(Property, ACheckpointAtAnyPointChangesNothing, (std::uint64_t seed)) {
+  const Config config = AnyConfig();
+  const std::vector<Reading> feed = Feed(seed);
+  RC_PRE(feed.size() > 1U);
+  const std::size_t cut =
+      1 + *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, feed.size() - 1));
+  Stream before(config);
+  before.Read(Text(std::span(feed).first(cut)));
+  Stream after(config);
+  LoadCheckpoint(before.Save(), after.engine, after.directory);
+  after.Read(Text(std::span(feed).subspan(cut)));
+  RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
+}
+
+RC_GTEST_PROP(Property, EveryFormatReadsBackWhatItWrote, (std::uint64_t seed)) {
+  const std::string_view format = *rc::gen::elementOf(kFormatNames);
+  // Line protocol has no way to write a missing value.
+  const std::string input = Text(Feed(seed, format != "influx"));
+  const Config records = AnyConfig("records", 1);
+  RC_ASSERT(ByChannel(Filtered(records, Filtered(AnyConfig(format), input))) ==
+            ByChannel(Filtered(records, input)));
+}
+
+}  // namespace
+}  // namespace editq

@@ -1,0 +1,125 @@
+#include "tests/fuzz/targets.h"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include "filter/config/calibration_file.h"
+#include "filter/config/qartod_import.h"
+#include "filter/errors.h"
+#include "filter/formats/message_reader.h"
+#include "tests/stream.h"
+
+namespace editq {
+namespace {
+
+constexpr std::array<std::string_view, 8> kOptions{
+    "",
+    "defaults = {window = 12, look_ahead = 2, esd_period = 10, range = [0, 50]}\noutput = {fitted "
+    "= true, each_check = true}",
+    "defaults = {method = 'classic', window = 12}\ninput.timezone = 'Europe/Berlin'",
+    "defaults = {look_ahead = 0, circular = true, rate = 1, flat = 2, attenuated = {period = 5, "
+    "fail = 1}, season = {weeks = [50, 3], range = [0, 9]}}",
+    "input = {stamp = 'row', prefix = 'p', names = ['a', 'b']}\nlimits = {line_bytes = 64, "
+    "channels = 3, message_bytes = 64}",
+    "input = {time = ['1', '2'], date_order = 'dmy', decimal = ','}",
+    "analysis = [{kind = 'regress', x = 'ch1', y = 'ch2', window = '10s', step = '5s'}]",
+    "input = {format = 'records', time_unit = 'd'}"};
+
+const Config& ConfigFor(unsigned char choice) {
+  static const std::vector<Config> kConfigs = [] {
+    std::vector<Config> configs;
+    for (std::size_t format = 0; format <= kFormatNames.size(); ++format) {
+      for (const std::string_view options : kOptions) {
+        configs.push_back(ConfigFrom(options));
+        if (format > 0) configs.back().output.format = static_cast<Format>(format - 1);
+      }
+    }
+    return configs;
+  }();
+  return kConfigs[choice % kConfigs.size()];
+}
+
+void FinishAndCheck(Stream& stream) {
+  stream.Finish();
+  if (stream.engine.pipeline().pending() != 0) throw std::logic_error("samples were lost");
+}
+
+// What it saves must load.
+void SaveAndCheck(Stream& stream) {
+  Stream copy(stream.config);
+  LoadCheckpoint(stream.Save(), copy.engine, copy.directory);
+  FinishAndCheck(copy);
+  FinishAndCheck(stream);
+}
+
+// The errors that bad input is meant to give.
+template <typename Action>
+void Tolerate(const Action& action) {
+  try {
+    action();
+  } catch (const InputError&) {
+    return;
+  } catch (const UsageError&) {
+    return;
+  }
+}
+
+}  // namespace
+
+void FuzzReader(std::string_view data) {
+  if (data.size() < 2) return;
+  Stream stream(ConfigFor(static_cast<unsigned char>(data[0])));
+  const std::size_t piece = 1U + static_cast<unsigned char>(data[1]);
+  Tolerate([&] { stream.Read(data.substr(2), {piece, piece * piece}, piece % 2 == 0); });
+  SaveAndCheck(stream);
+}
+
+void FuzzMessages(std::string_view data) {
+  if (data.size() < 2) return;
+  Stream stream(ConfigFor(static_cast<unsigned char>(data[0])));
+  MessageReader reader(stream.config.input, stream.directory, stream,
+                       [&](BatchPtr batch) { stream.Push(std::move(batch), false); });
+  for (const std::string& message : Split(data.substr(2), '\x1E'))
+    reader.Read(message, kSecond, [](ChannelId) {});
+  reader.Flush();
+  SaveAndCheck(stream);
+}
+
+void FuzzSettings(std::string_view data) {
+  Tolerate([&] { ConvertQartod(std::string(data), "fuzz"); });
+  Tolerate([&] { TankGauge(ReadCalibration(ParseToml(data, "fuzz"))).VolumeAt(100); });
+  Tolerate([&] {
+    const Value document = ParseToml(data, "fuzz");
+    // A volume names a file to read.
+    if (std::ranges::count(document.items, "volume", &Value::key) > 0) return;
+    const Config config = ConfigSource{}.Build(document);
+    Stream stream(config);
+    std::string feed = "time,ch1,ch2\n";
+    for (int i = 0; i < 70; ++i)
+      feed +=
+          fmt::format("{},{},{}\n", i + i / 60 * 99, i == 40 ? 99 : i % 3, i % 9 == 0 ? -9999 : i);
+    stream.Read(feed);
+    SaveAndCheck(stream);
+  });
+}
+
+void FuzzCheckpoint(std::string_view data) {
+  if (data.empty()) return;
+  std::string bytes(data.substr(1));
+  const uLong checksum = crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+  for (unsigned shift = 0; shift < 32; shift += 8) bytes += static_cast<char>(checksum >> shift);
+  Stream stream(ConfigFor(static_cast<unsigned char>(data[0])));
+  try {
+    Tolerate([&] {
+      LoadCheckpoint(bytes, stream.engine, stream.directory);
+      std::string feed = "time,ch1,ch2\n";
+      for (int i = 0; i < 40; ++i) feed += fmt::format("{},{},1\n", 1'704'067'245 + i, i % 3);
+      stream.Read(feed);
+      FinishAndCheck(stream);
+    });
+  } catch (const CheckpointError&) {
+    return;
+  }
+}
+
+}  // namespace editq
