@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -235,9 +235,10 @@ class Bench:
                     ours,
                 ),
             ]
-        show("real files, repeated", pairs) if pairs else print(
-            "\nNo real files: give some with --real."
-        )
+        if pairs:
+            show("real files, repeated", pairs)
+        else:
+            print("\nNo real files: give some with --real.")
 
 
 def main() -> None:
@@ -259,12 +260,13 @@ def main() -> None:
     ]
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.build, Path(folder))
-        for name, part in {
+        parts: dict[str, Callable[[], None]] = {
             "peers": bench.peers,
             "formats": bench.formats,
             "scaling": bench.scaling,
             "real": lambda: bench.real(real),
-        }.items():
+        }
+        for name, part in parts.items():
             if arguments.only in (None, name):
                 part()
 

@@ -15,8 +15,10 @@ def with_ioos_qc(values: np.ndarray) -> dict[str, np.ndarray]:
     return {"flag": qartod.qartod_compare([in_range, spikes])}
 
 
-def with_hampel(values: np.ndarray, window: int = 11, limit: float = 6) -> dict[str, np.ndarray]:
+def with_hampel(values: np.ndarray) -> dict[str, np.ndarray]:
     import bottleneck
+
+    window, limit = 11, 6
 
     def centred_median(series: np.ndarray) -> np.ndarray:
         return np.roll(bottleneck.move_median(series, window, min_count=1), -(window // 2))

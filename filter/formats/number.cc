@@ -113,10 +113,9 @@ char* WriteNumber(char* out, double value) {
   const double size = std::abs(value);
   // Replacements are rounded, and a decimal of few digits that reads back is the shortest there is.
   constexpr std::int64_t kMillion = 1'000'000;
-  if (const auto count =
-          static_cast<std::int64_t>(std::min(size, 1e8) * kMillion +
-                                    0.5);  // NOLINT(bugprone-incorrect-roundings): it is positive.
-      size > 0 && static_cast<double>(count) / kMillion == size) {
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is positive.
+  const auto count = static_cast<std::int64_t>(std::min(size, 1e8) * kMillion + 0.5);
+  if (size > 0 && static_cast<double>(count) / kMillion == size) {
     if (value < 0) *out++ = '-';
     out = std::to_chars(out, out + kLongestNumber / 2, count / kMillion).ptr;
     char* end = std::to_chars(out, out + kLongestNumber / 2, kMillion + count % kMillion).ptr;

@@ -62,11 +62,12 @@ class alignas(64) ChannelFilter {
 
   // With many channels, each one's state has left the cache by its next turn. The first of these
   // fetches the filter itself, and the second, some time later, where its next samples will go.
-  void Prefetch() const {
+  // Unless they are inlined, GCC takes such functions to do nothing, and drops the calls.
+  [[gnu::always_inline]] void Prefetch() const {
     for (std::size_t offset = 0; offset < kHotBytes; offset += kCacheLine)
       __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
   }
-  void PrefetchSeries(bool whole) const {
+  [[gnu::always_inline]] void PrefetchSeries(bool whole) const {
     const Series& series = state_.series;
     for (std::size_t i = whole ? 0 : series.size; i < (whole ? series.x.size() : series.size + 1);
          i += kCacheLine / sizeof(double)) {

@@ -56,7 +56,8 @@ void Pipeline::Wake(ChannelId id) {
   woken_.push_back(id);
 }
 
-inline void Pipeline::Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const {
+[[gnu::always_inline]] inline void Pipeline::Prefetch(std::span<const ChannelId> ids,
+                                                      std::size_t at, bool whole) const {
   const std::size_t lead = whole ? 1 : 8;
   if (at + 2 * lead >= ids.size()) return;
   if (const ChannelFilter* later = channels_.Find(ids[at + 2 * lead])) later->Prefetch();

@@ -100,8 +100,10 @@ void Receipts::Collect(const Pipeline& pipeline, std::vector<Ack>& acks) {
 }
 
 void Receipts::Restore(const std::string& name, Sender sender) {
-  const auto [entry, added] = senders_.try_emplace(name, std::move(sender));
-  if (added && !entry->second.tickets.empty()) waiting_.push_back(entry);
+  const auto [entry, added] = senders_.try_emplace(name);
+  if (!added) return;
+  entry->second = std::move(sender);
+  if (!entry->second.tickets.empty()) waiting_.push_back(entry);
 }
 
 }  // namespace editq

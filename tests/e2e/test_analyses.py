@@ -55,7 +55,7 @@ def test_sod_reads_its_own_input(title):
 
 
 def test_rosner_is_the_default_above_100_values_and_k_can_be_fixed():
-    result = run_json("esd", data=table([*noisy([0] * 150, 1), 9]), *["--column", "x"])
+    result = run_json("esd", "--column", "x", data=table([*noisy([0] * 150, 1), 9]))
     assert (result["method"], result["outlier_rows"]) == ("rosner", [151])
     assert run_json("esd", REFERENCE / "sod_corn.csv", "--max-outliers", 3)["k_tried"] == [3]
 

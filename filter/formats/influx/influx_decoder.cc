@@ -7,7 +7,7 @@
 #include <map>
 
 #include "filter/formats/column_names.h"
-#include "filter/formats/text.h"
+#include "filter/formats/number.h"
 
 namespace editq {
 
@@ -67,14 +67,18 @@ ChannelId InfluxDecoder::FindChannel(const Slot& slot) {
   return channel;
 }
 
+bool InfluxDecoder::ReadTime(std::string_view text, Nanoseconds& time) const {
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), time);
+  return error == std::errc() && end == text.end() &&
+         !__builtin_mul_overflow(time, std::max<Nanoseconds>(context_.options.time_unit, 1), &time);
+}
+
 bool InfluxDecoder::AddRow(Batch& batch, std::string_view text) {
   Nanoseconds time = 0;
   if (line_.time.empty()) {
     time = context_.options.stamp == Stamping::kRowNumber ? context_.StampRow().value_or(0)
                                                           : context_.StampArrival();
-  } else if (std::from_chars(line_.time.begin(), line_.time.end(), time).ec != std::errc() ||
-             __builtin_mul_overflow(time, std::max<Nanoseconds>(context_.options.time_unit, 1),
-                                    &time)) {
+  } else if (!ReadTime(line_.time, time)) {
     cause_ = "its timestamp is out of range";
     return false;
   }
@@ -103,10 +107,44 @@ bool InfluxDecoder::AddRow(Batch& batch, std::string_view text) {
   return true;
 }
 
+// The usual line: the last one's series and fields, plain decimals, and a timestamp.
+bool InfluxDecoder::AddLikeTheLast(Batch& batch, std::string_view text) {
+  if (slots_.empty() || !SameText(text.substr(0, series_.size()), series_)) return false;
+  const char* const base = batch.text.data();
+  ChannelId* channel = batch.channels.Room(slots_.size());
+  double* value = batch.values.Room(slots_.size());
+  CellText* cell = batch.texts.Room(slots_.size());
+  const char* at = text.data() + series_.size();
+  char before = ' ';
+  for (const Slot& slot : slots_) {
+    const std::size_t size = slot.key.size();
+    if (slot.channel == kNoChannel || slot.flag ||
+        static_cast<std::size_t>(text.end() - at) < size + 2 || *at != std::exchange(before, ',') ||
+        at[size + 1] != '=' || !SameText({at + 1, size}, slot.key)) {
+      return false;
+    }
+    const char* const number = at + size + 2;
+    at = ReadPlainDecimal(number, '.', *value++);
+    if (at == nullptr) return false;
+    *channel++ = slot.channel;
+    *cell++ = {static_cast<std::uint32_t>(number - base), static_cast<std::uint16_t>(at - number),
+               static_cast<std::uint16_t>(size + 1)};
+  }
+  Nanoseconds time = 0;
+  if (*at != ' ' || !ReadTime({at + 1, text.end()}, time)) return false;
+  batch.channels.EndAt(channel);
+  batch.values.EndAt(value);
+  batch.texts.EndAt(cell);
+  batch.EndRow(time, static_cast<std::size_t>(text.data() - base), text.size(),
+               static_cast<std::size_t>(at - text.data()));
+  return true;
+}
+
 std::size_t InfluxDecoder::Decode(Batch& batch, std::size_t offset) {
   // Looking the names up for each batch is what keeps them from being forgotten.
   ForgetChannels();
   context_.ForEachLine(batch, offset, [&](std::string_view text) {
+    if (AddLikeTheLast(batch, text)) return;
     if (Trim(text).starts_with('#')) {
       batch.EndRow(0, static_cast<std::size_t>(text.data() - batch.text.data()), text.size(),
                    text.size());

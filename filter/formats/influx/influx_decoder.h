@@ -34,7 +34,9 @@ class InfluxDecoder final : public LineDecoder {
   bool MatchSlots();
   void ForgetChannels();
   ChannelId FindChannel(const Slot& slot);
+  bool ReadTime(std::string_view text, Nanoseconds& time) const;
   bool AddRow(Batch& batch, std::string_view text);
+  bool AddLikeTheLast(Batch& batch, std::string_view text);
 
   DecodeContext& context_;
   std::shared_ptr<const Layout> layout_ = LayoutOf(Format::kInflux);

@@ -15,11 +15,6 @@ void InfluxEncoder::WriteVerdict(const Batch& batch, std::size_t cell, std::stri
   const bool own = batch.layout->format == Format::kInflux;
   const bool verbatim = own || HasJsonNumber(batch, cell);
   char* at = out.Room(text.size() + fields_.size() * (key.size() + 2 * kLongestField));
-  if (batch.verdict_of[cell] == 0 && own && fields_.size() == 4) [[likely]] {
-    at = Put(PutBlock(Put(at, ","), key), "_flag=1i,");
-    out.EndAt(PutBlock(Put(PutBlock(at, key), "_clean="), text));
-    return;
-  }
   for (const VerdictField& field : fields_) {
     const std::string_view quote = field.kind == VerdictField::Kind::kReason ? "\"" : "";
     char* const value = Put(Put(Put(Put(Put(Put(at, ","), key), "_"), field.name), "="), quote);
@@ -48,22 +43,37 @@ void InfluxEncoder::WriteLine(const Batch& batch, const Row& row, std::size_t ce
   out.EndAt(Put(std::to_chars(time, time + kLongestNumber, row.time).ptr, "\n"));
 }
 
-void InfluxEncoder::Encode(const Batch& batch, Bytes& out) {
-  const bool own = batch.layout->format == Format::kInflux;
-  for (const Row& row : batch.rows) {
-    if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
-    for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
-         ++cell) {
-      if (own) {
-        const std::string_view key = batch.KeyOf(batch.texts[cell]);
-        WriteVerdict(batch, cell, key.substr(0, key.size() - 1), out);
-      } else {
-        WriteLine(batch, row, cell, out);
-      }
+void InfluxEncoder::WriteOwnRow(const Batch& batch, const Row& row, Bytes& out) const {
+  constexpr std::string_view kPass = "_flag=1i,";
+  constexpr std::string_view kClean = "_clean=";
+  const std::string_view line = batch.TextOf(row);
+  const std::size_t room = 3 * line.size() + row.cell_count * (kPass.size() + kClean.size());
+  const bool quick = fields_.size() == 4;
+  const char* const text = batch.text.data();
+  const std::size_t end = std::size_t{row.first_cell} + row.cell_count;
+  char* at = PutBlocks(out.Room(room), line.substr(0, row.seam));
+  for (std::size_t cell = row.first_cell; cell < end; ++cell) {
+    const CellText value = batch.texts[cell];
+    const std::string_view key(text + value.offset - value.key_size, value.key_size - 1U);
+    if (batch.verdict_of[cell] == 0 && quick) [[likely]] {
+      at = Put(PutBlock(Put(at, ","), key), kPass);
+      at = PutBlock(Put(PutBlock(at, key), kClean), {text + value.offset, value.size});
+    } else {
+      out.EndAt(at);
+      WriteVerdict(batch, cell, key, out);
+      at = out.Room(room);
     }
-    if (!own) continue;
-    out.Append(batch.TextOf(row).substr(row.seam));
-    out.push_back('\n');
+  }
+  out.EndAt(Put(PutBlocks(at, line.substr(row.seam)), "\n"));
+}
+
+void InfluxEncoder::Encode(const Batch& batch, Bytes& out) {
+  for (const Row& row : batch.rows) {
+    if (batch.layout->format == Format::kInflux) {
+      WriteOwnRow(batch, row, out);
+      continue;
+    }
+    for (std::size_t i = 0; i < row.cell_count; ++i) WriteLine(batch, row, row.first_cell + i, out);
   }
 }
 

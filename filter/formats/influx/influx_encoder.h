@@ -17,6 +17,7 @@ class InfluxEncoder final : public Encoder {
 
  private:
   void WriteVerdict(const Batch& batch, std::size_t cell, std::string_view key, Bytes& out) const;
+  void WriteOwnRow(const Batch& batch, const Row& row, Bytes& out) const;
   void WriteLine(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) const;
 
   std::vector<VerdictField> fields_;

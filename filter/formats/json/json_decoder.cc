@@ -187,12 +187,12 @@ class JsonDecoder final : public LineDecoder {
       slots_[*name].role = Role::kKey;
     is_record_ = values == 1 && options_.columns.empty() &&
                  std::ranges::count(slots_, Role::kKey, &Slot::role) > 0;
-    for (std::size_t i = 0; i < slots_.size(); ++i) {
-      if (slots_[i].role != Role::kOther || !IsSample(slots_[i].name, names)) continue;
-      slots_[i].role = Role::kSample;
-      const auto flag = options_.drop_failed ? Named(is_record_ ? "flag" : slots_[i].name + "_flag")
-                                             : std::nullopt;
-      if (flag) slots_[i].flag = flag;
+    for (Slot& slot : slots_) {
+      if (slot.role != Role::kOther || !IsSample(slot.name, names)) continue;
+      slot.role = Role::kSample;
+      const auto flag =
+          options_.drop_failed ? Named(is_record_ ? "flag" : slot.name + "_flag") : std::nullopt;
+      if (flag) slot.flag = flag;
     }
     return true;
   }

@@ -19,7 +19,7 @@ class ProtoEncoder final : public Encoder {
  public:
   ProtoEncoder(std::optional<OutputOptions> verdicts, const ChannelDirectory& directory,
                Receipt* receipt)
-      : verdicts_(verdicts), directory_(directory), receipt_(receipt) {}
+      : verdicts_(std::move(verdicts)), directory_(directory), receipt_(receipt) {}
 
   void Encode(const Batch& batch, Bytes& out) override { EncodeRows(batch, batch.rows, out); }
 

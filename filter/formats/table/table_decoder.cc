@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/trace.h"
 #include "filter/formats/table/table_sample.h"
 
 namespace editq {
@@ -350,7 +351,8 @@ const char* TableDecoder::ReadPlainRowsOf(Batch& batch, const char* start) {
 const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
   if (!plain_ || (key_columns_ == 0 && !channels_known_)) return at;
   // Where few rows are plain, trying each one would only read it twice.
-  if (plain_pause_ > 0 && --plain_pause_ > 0) return at;
+  plain_pause_ = Back(plain_pause_, 1);
+  if (plain_pause_ > 0) return at;
   const char* next = at;
   for (const char* from = nullptr; next != std::exchange(from, next);) {
     next =

@@ -39,7 +39,7 @@ class TableDecoder final : public LineDecoder {
 
   const char* ReadPlainRows(Batch& batch, const char* at);
   template <bool kKeyed>
-  const char* ReadPlainRowsOf(Batch& batch, const char* at);
+  const char* ReadPlainRowsOf(Batch& batch, const char* start);
   const char* ReadRow(Batch& batch, const char* start, bool& is_other_header);
   const char* ReadField(const Batch& batch, const char* at, std::size_t column, std::size_t slot,
                         Line& line);

@@ -25,7 +25,7 @@ class Desk {
   explicit Desk(const ServeOptions& options) {
     if (options.http)
       http_.emplace(io_, *options.http,
-                    [this](auto path, auto, auto respond) { respond(Answer(path)); });
+                    [this](auto path, auto, const auto& respond) { respond(Answer(path)); });
     AwaitSignal();
     thread_ = std::thread([this] { io_.run(); });
   }
