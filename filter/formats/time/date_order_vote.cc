@@ -26,7 +26,8 @@ void DateOrderVote::Add(const Stamp& stamp) {
       continue;
     }
     if (tally.last_day && *tally.last_day != *day) {
-      const Nanoseconds step = std::abs(*day + stamp.clock - tally.last_time);
+      const Nanoseconds time = *day + stamp.clock;
+      const double step = Elapsed(std::min(time, tally.last_time), std::max(time, tally.last_time));
       if (step < kDay) ++tally.smooth_midnights;
       if (step > 27 * kDay) ++tally.leaps;
     }
