@@ -19,6 +19,9 @@ constexpr std::size_t kMostLayouts = 256;
 // Rows of one layout differ in their numbers and names, but seldom in this.
 void Outline(std::string_view line, std::string& outline) {
   outline.assign(1, '\n');
+  // The length of a leading number tells seconds from milliseconds.
+  outline.append(static_cast<std::size_t>(std::ranges::find_if_not(line, IsDigit) - line.begin()),
+                 '9');
   for (const char c : line) {
     const char kind = IsDigit(c) || c == '.' || c == '-' ? '0' : (IsLetter(c) ? 'a' : c);
     if (kind != outline.back() || (kind != '0' && kind != 'a')) outline += kind;
@@ -58,9 +61,11 @@ const MessageReader::Known& MessageReader::Recognise(std::string_view lines) {
     return known_[signature_] = {std::make_unique<InfluxDecoder>(context_)};
   TableSpec spec = DetectTable(lines, options_, Patience::kEnded).value();
   const std::size_t head_lines = spec.head_lines;
-  // Only a header that is the first line says all about its table.
-  const bool reusable = head_lines == 0 || spec.layout.head[0].role == HeadRole::kNames;
-  const std::string key = head_lines == 0 ? signature_ : (reusable ? std::string(first) : "\r");
+  // Only a header that is the first line says all about its table. An order of day and month isn't
+  // kept either: a replay that starts later would read the same message otherwise.
+  const bool reusable = (head_lines == 0 || spec.layout.head[0].role == HeadRole::kNames) &&
+                        spec.time.order == options_.date_order;
+  const std::string key = !reusable ? "\r" : (head_lines == 0 ? signature_ : std::string(first));
   return known_[key] = {std::make_unique<TableDecoder>(std::move(spec), context_),
                         reusable ? std::min<std::size_t>(head_lines, 1) : head_lines};
 }

@@ -33,5 +33,24 @@ TEST(Partition, AVersion1StateStillLoads) {
   EXPECT_THAT(messages[20], testing::StartsWith("station|2024-01-01T00:00:20Z,x,50,4,spike,5,"));
 }
 
+TEST(Partition, AMessageIsReadAlikeWhateverCameBefore) {
+  const Config config;
+  std::vector<std::string> verdicts;
+  std::vector<std::string> rejects;
+  Partition partition(
+      config, {.verdict = [&](auto, auto message) { verdicts.emplace_back(message.substr(0, 22)); },
+               .reject = [&](auto, auto bytes, auto, auto) { rejects.emplace_back(bytes); }});
+  std::int64_t offset = 0;
+  for (const char* message :
+       {"1704067200000,a,", "1704067200,b,", "13/01/2024 00:00,c,1", "02/01/2024 00:00,d,1"}) {
+    partition.Consume(offset++, "", message, 0);
+  }
+  partition.Listen(3600 * kSecond);
+  partition.Deliver();
+  EXPECT_THAT(verdicts, testing::ElementsAre("2024-01-01T00:00:00Z,a", "2024-01-01T00:00:00Z,b",
+                                             "2024-01-13T00:00:00Z,c"));
+  EXPECT_THAT(rejects, testing::ElementsAre("02/01/2024 00:00,d,1"));
+}
+
 }  // namespace
 }  // namespace editq
