@@ -39,7 +39,9 @@ def main() -> None:
         )
         plain, ours = 0.0, 0.0
         for turn in range(3):
-            broker.create(f"copy{turn}", 8)
+            # Neither is timed while its topics are being created.
+            for topic in f"copy{turn}", f"worker{turn}", f"bench-worker{turn}-state":
+                broker.create(topic, 8)
             copy = [
                 str(build / "kafka_copy"),
                 broker.address,

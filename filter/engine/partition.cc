@@ -126,10 +126,12 @@ std::string_view Partition::KeyOf(const Batch& batch, const Row& row) const {
 
 void Partition::ProduceLines(std::string_view key, std::string_view text) const {
   if (format_ == Format::kProto && !text.empty()) return outputs_.verdict(key, text);
+  const bool quotes = text.find('"') != std::string_view::npos;
   while (!text.empty()) {
     std::size_t end = text.find('\n');
     // A channel's name may have a line end within its quotes.
-    while (format_ == Format::kRecords && std::ranges::count(text.substr(0, end), '"') % 2 == 1)
+    while (format_ == Format::kRecords && quotes &&
+           std::ranges::count(text.substr(0, end), '"') % 2 == 1)
       end = text.find('\n', end + 1);
     outputs_.verdict(key, text.substr(0, end));
     text.remove_prefix(end + 1);

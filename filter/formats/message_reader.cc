@@ -18,14 +18,28 @@ constexpr std::size_t kMostLayouts = 256;
 
 // Rows of one layout differ in their numbers and names, but seldom in this.
 void Outline(std::string_view line, std::string& outline) {
-  outline.assign(1, '\n');
+  static constexpr auto kKinds = [] {
+    std::array<char, 256> kinds{};
+    for (std::size_t i = 0; i < kinds.size(); ++i) {
+      const auto c = static_cast<char>(i);
+      kinds[i] = IsDigit(c) || c == '.' || c == '-' ? '0' : (IsLetter(c) ? 'a' : c);
+    }
+    return kinds;
+  }();
   // The length of a leading number tells seconds from milliseconds.
-  outline.append(static_cast<std::size_t>(std::ranges::find_if_not(line, IsDigit) - line.begin()),
-                 '9');
+  const auto digits =
+      static_cast<std::size_t>(std::ranges::find_if_not(line, IsDigit) - line.begin());
+  outline.assign(1 + digits + line.size(), '9');
+  outline[0] = '\n';
+  char* out = &outline[1 + digits];
+  char last = 0;
   for (const char c : line) {
-    const char kind = IsDigit(c) || c == '.' || c == '-' ? '0' : (IsLetter(c) ? 'a' : c);
-    if (kind != outline.back() || (kind != '0' && kind != 'a')) outline += kind;
+    const char kind = kKinds[static_cast<unsigned char>(c)];
+    *out = kind;
+    out += kind != last || (kind != '0' && kind != 'a') ? 1 : 0;
+    last = kind;
   }
+  outline.resize(static_cast<std::size_t>(out - outline.data()));
 }
 
 }  // namespace

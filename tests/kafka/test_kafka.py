@@ -84,6 +84,8 @@ def test_each_sample_once_through_a_kill_a_join_and_a_broker_restart(tmp_path, b
     assert len(messages) == len(lines)
     assert all(message.key() == message.value().split(b",")[1] for message in messages)
     assert verdicts(as_text(messages)) == verdicts(run("filter", data=data).out)
+    placed = {(message.key(), message.partition()) for message in messages}
+    assert placed == {(m.key(), m.partition()) for m in broker.read("feed", len(lines))}
 
 
 def test_the_clocks_releases_are_not_written_again_after_a_crash(tmp_path, broker):

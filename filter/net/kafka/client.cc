@@ -24,7 +24,7 @@ void Check(rd_kafka_resp_err_t error, std::string_view action) {
 
 void Check(rd_kafka_error_t* error, std::string_view action) {
   if (error == nullptr) return;
-  const std::unique_ptr<rd_kafka_error_t, Destroyer<rd_kafka_error_destroy>> owned(error);
+  const OwnedError owned(error);
   Check(rd_kafka_error_code(error), action);
 }
 

@@ -72,6 +72,11 @@ void KafkaSession::Join() {
     return producer_.Topic(name);
   };
   output_topic_ = open(options_.output_topic, false);
+  // A topic that was created just now may not be listed yet.
+  const int outputs = admin.PartitionCount(options_.output_topic);
+  if ((outputs == 0 || outputs == partitions) && !options_.producer.contains("partitioner") &&
+      !options_.common.contains("partitioner"))
+    paired_partitions_ = partitions;
   rejects_topic_ = open(options_.rejects_topic, false);
   state_topic_ = open(options_.state_topic, true);
   if (!config_.analyses.empty()) analysis_topic_ = open(options_.analysis_topic, false);
@@ -102,11 +107,12 @@ Partition::Outputs KafkaSession::OutputsFor(int number) {
   };
   return {
       .verdict =
-          [this, reject](std::string_view key, std::string_view message) {
+          [this, reject, number](std::string_view key, std::string_view message) {
             // One that the broker would refuse must not block its partition for ever.
             if (key.size() + message.size() > kLargestVerdict)
               return reject({}, message, "its verdict is too large for a message", -1);
-            producer_.Produce(output_topic_, key, message);
+            producer_.Produce(output_topic_, key, message,
+                              number < paired_partitions_ ? number : RD_KAFKA_PARTITION_UA);
           },
       .reject = reject,
       .flaw =

@@ -20,6 +20,36 @@ KafkaClient::Settings ProducerSettings(const KafkaOptions& options) {
                      fmt::format("{}-{:08x}{:08x}", options.group, random(), random())}}};
 }
 
+rd_kafka_resp_err_t Enqueue(const KafkaTopic& topic, std::string_view key, std::string_view value,
+                            int partition) {
+  return rd_kafka_produce(topic.get(), partition, RD_KAFKA_MSG_F_COPY,
+                          const_cast<char*>(value.data()), value.size(), key.data(), key.size(),
+                          nullptr) == 0
+             ? RD_KAFKA_RESP_ERR_NO_ERROR
+             : rd_kafka_last_error();
+}
+
+rd_kafka_resp_err_t Enqueue(const KafkaClient& client, const KafkaTopic& topic,
+                            std::string_view key, std::string_view value, int partition,
+                            const KafkaProperties& headers) {
+  const auto memory = [](rd_kafka_vtype_t type, std::string_view bytes) {
+    rd_kafka_vu_t argument{type, {}};
+    argument.u.mem = {const_cast<char*>(bytes.data()), bytes.size()};
+    return argument;
+  };
+  std::vector<rd_kafka_vu_t> arguments{{RD_KAFKA_VTYPE_RKT, {.rkt = topic.get()}},
+                                       {RD_KAFKA_VTYPE_PARTITION, {.i32 = partition}},
+                                       {RD_KAFKA_VTYPE_MSGFLAGS, {.i = RD_KAFKA_MSG_F_COPY}},
+                                       memory(RD_KAFKA_VTYPE_KEY, key),
+                                       memory(RD_KAFKA_VTYPE_VALUE, value)};
+  for (const auto& [name, text] : headers) {
+    arguments.push_back(
+        {RD_KAFKA_VTYPE_HEADER, {.header = {name.c_str(), text.data(), std::ssize(text)}}});
+  }
+  const OwnedError error(rd_kafka_produceva(client.get(), arguments.data(), arguments.size()));
+  return rd_kafka_error_code(error.get());
+}
+
 }  // namespace
 
 TransactionalProducer::TransactionalProducer(const KafkaOptions& options)
@@ -51,26 +81,11 @@ void TransactionalProducer::Produce(const KafkaTopic& topic, std::string_view ke
                                     std::string_view value, int partition,
                                     const KafkaProperties& headers) {
   Begin();
-  const auto memory = [](rd_kafka_vtype_t type, std::string_view bytes) {
-    rd_kafka_vu_t argument{type, {}};
-    argument.u.mem = {const_cast<char*>(bytes.data()), bytes.size()};
-    return argument;
-  };
-  thread_local std::vector<rd_kafka_vu_t> arguments;
-  arguments = {{RD_KAFKA_VTYPE_RKT, {.rkt = topic.get()}},
-               {RD_KAFKA_VTYPE_PARTITION, {.i32 = partition}},
-               {RD_KAFKA_VTYPE_MSGFLAGS, {.i = RD_KAFKA_MSG_F_COPY}},
-               memory(RD_KAFKA_VTYPE_KEY, key),
-               memory(RD_KAFKA_VTYPE_VALUE, value)};
-  for (const auto& [name, text] : headers) {
-    arguments.push_back(
-        {RD_KAFKA_VTYPE_HEADER, {.header = {name.c_str(), text.data(), std::ssize(text)}}});
-  }
   for (;;) {
-    rd_kafka_error_t* error = rd_kafka_produceva(client_.get(), arguments.data(), arguments.size());
-    if (rd_kafka_error_code(error) != RD_KAFKA_RESP_ERR__QUEUE_FULL)
-      return Check(error, "write to Kafka");
-    rd_kafka_error_destroy(error);
+    const rd_kafka_resp_err_t error = headers.empty()
+                                          ? Enqueue(topic, key, value, partition)
+                                          : Enqueue(client_, topic, key, value, partition, headers);
+    if (error != RD_KAFKA_RESP_ERR__QUEUE_FULL) return Check(error, "write to Kafka");
     rd_kafka_poll(client_.get(), 5);
   }
 }
