@@ -66,7 +66,8 @@ double Rise(const Trace& trace, std::size_t from, std::size_t to, double trend) 
   return (trace.y[to] - trace.y[from]) - trend * (trace.x[to] - trace.x[from]);
 }
 
-double SmallerIfAlike(double a, double b) { return std::abs(Median(a, b, 0)); }
+// The smaller size if the two have one sign, and at most 0 otherwise.
+double SmallerIfAlike(double a, double b) { return std::max(std::min(a, b), -std::max(a, b)); }
 
 // With one side only, the run must stand off both that side's level and its trend.
 Shape OneSidedShape(const Trace& trace, std::size_t first, std::size_t after) {
@@ -76,8 +77,8 @@ Shape OneSidedShape(const Trace& trace, std::size_t first, std::size_t after) {
       .height = kInfinity};
   double tallest = 0;
   for (std::size_t i = first; i < after; ++i) {
-    const double height =
-        SmallerIfAlike(Rise(trace, anchor, i, 0), Rise(trace, anchor, i, shape.trend));
+    const double height = std::max(
+        SmallerIfAlike(Rise(trace, anchor, i, 0), Rise(trace, anchor, i, shape.trend)), 0.0);
     shape.height = std::min(shape.height, height);
     tallest = std::max(tallest, height);
   }

@@ -363,11 +363,17 @@ const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
 }
 
 void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
-  for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
-    for (const double sentinel : spec_.columns[slots_[slot].column].sentinels) {
-      for (std::size_t i = first_cell + slot; i < batch.values.size(); i += slots_.size()) {
-        if (batch.values[i] == sentinel) batch.values[i] = kNoValue;
-      }
+  double* const values = batch.values.data();
+  const std::size_t cells = batch.values.size();
+  const std::size_t width = slots_.size();
+  for (std::size_t slot = 0; slot < width; ++slot) {
+    const std::vector<double>& sentinels = spec_.columns[slots_[slot].column].sentinels;
+    if (sentinels.empty()) continue;
+    const double least =
+        std::abs(std::ranges::min(sentinels, {}, [](double v) { return std::abs(v); }));
+    for (std::size_t i = first_cell + slot; i < cells; i += width) {
+      if (std::abs(values[i]) >= least && std::ranges::count(sentinels, values[i]) > 0)
+        values[i] = kNoValue;
     }
   }
 }

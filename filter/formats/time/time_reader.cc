@@ -23,17 +23,6 @@ bool Matches(const char* at, std::string_view pattern) {
 
 int TwoDigits(const char* at) { return (at[0] - '0') * 10 + (at[1] - '0'); }
 
-std::optional<Nanoseconds> ReadIsoMinute(const char* at) {
-  if (!Matches(at, "0000-00-00") || (at[10] != 'T' && at[10] != ' ') ||
-      !Matches(at + 11, "00:00")) {
-    return std::nullopt;
-  }
-  const std::optional<Nanoseconds> day =
-      Midnight({TwoDigits(at) * 100 + TwoDigits(at + 2), TwoDigits(at + 5), TwoDigits(at + 8)});
-  if (!day || TwoDigits(at + 11) > 23 || TwoDigits(at + 14) > 59) return std::nullopt;
-  return *day + TwoDigits(at + 11) * kHour + TwoDigits(at + 14) * kMinute;
-}
-
 // Fractions of a day are written to a few decimals, and are never meant to the nanosecond.
 Nanoseconds ToMillisecond(Nanoseconds time) {
   constexpr Nanoseconds kMillisecond = kSecond / 1000;
@@ -54,12 +43,28 @@ Nanoseconds EpochUnit(double count) {
   return unit;
 }
 
+bool TimeReader::ReadIsoMinute(const char* at) {
+  constexpr std::size_t kDateSize = 10;
+  if ((at[10] != 'T' && at[10] != ' ') || !IsDigit(at[11]) || !IsDigit(at[12]) || at[13] != ':' ||
+      !IsDigit(at[14]) || !IsDigit(at[15]) || TwoDigits(at + 11) > 23 || at[14] > '5') {
+    return false;
+  }
+  if (std::memcmp(at, iso_minute_text_.data(), kDateSize) != 0 || at[0] == 0) {
+    if (!Matches(at, "0000-00-00")) return false;
+    const std::optional<Nanoseconds> day =
+        Midnight({TwoDigits(at) * 100 + TwoDigits(at + 2), TwoDigits(at + 5), TwoDigits(at + 8)});
+    if (!day) return false;
+    iso_day_ = *day;
+  }
+  iso_minute_ = iso_day_ + TwoDigits(at + 11) * kHour + TwoDigits(at + 14) * kMinute;
+  std::memcpy(iso_minute_text_.data(), at, iso_minute_text_.size());
+  return true;
+}
+
 const char* TimeReader::ReadIso(const char* at, Nanoseconds& time) {
-  if (std::memcmp(at, iso_minute_text_.data(), iso_minute_text_.size()) != 0 || at[0] == 0) {
-    const std::optional<Nanoseconds> minute = ReadIsoMinute(at);
-    if (!minute) return nullptr;
-    iso_minute_ = *minute;
-    std::memcpy(iso_minute_text_.data(), at, iso_minute_text_.size());
+  if ((std::memcmp(at, iso_minute_text_.data(), iso_minute_text_.size()) != 0 || at[0] == 0) &&
+      !ReadIsoMinute(at)) {
+    return nullptr;
   }
   at += iso_minute_text_.size();
   Nanoseconds local = iso_minute_;

@@ -61,6 +61,7 @@ class TimeReader {
   std::optional<Nanoseconds> ReadAny(std::string_view text, std::string& cause);
 
  private:
+  bool ReadIsoMinute(const char* at);
   bool Has(TimePart part) const { return (present_ >> static_cast<unsigned>(part) & 1U) != 0; }
   std::string_view Text(TimePart part) const { return parts_[static_cast<std::size_t>(part)]; }
   std::optional<Nanoseconds> Combine(std::string& cause);
@@ -79,6 +80,7 @@ class TimeReader {
   Nanoseconds dateless_day_ = 0;
   Zone named_zone_;
   std::array<char, 16> iso_minute_text_{};
+  Nanoseconds iso_day_ = 0;
   Nanoseconds iso_minute_ = 0;
 };
 
