@@ -6,6 +6,7 @@ gently and by kill -9. No acknowledged sample may be lost, and memory must stay 
 """
 
 import contextlib
+import itertools
 import os
 import random
 import socket
@@ -20,7 +21,7 @@ from harness import EDITQ
 from live import Daemon, free_port
 
 SENDERS, CHANNELS, ROWS = 2, 50, 1_000_000
-LONGEST_SECONDS = 900
+LONGEST_SECONDS, MOST_MEGABYTES = 400, 60
 
 
 class Relay:
@@ -99,22 +100,29 @@ def tally(path, folder):
     return (SENDERS * ROWS - present) * CHANNELS, (total - present) * CHANNELS
 
 
-def main():
-    random.seed(1)
+def soak(looks_per_life):
+    """Whether all is well. The daemon's peak memory is read twice a second."""
     with tempfile.TemporaryDirectory() as name:
         folder, port, deadline = Path(name), free_port(), time.monotonic() + LONGEST_SECONDS
-        relay, peaks = Relay(port), []
+        relay, peaks, lives = Relay(port), [], 0
         senders = [start_sender(number, relay.server.getsockname()[1]) for number in range(SENDERS)]
+
+        def sending():
+            assert time.monotonic() < deadline, "the soak did not end"
+            return any(sender.poll() is None for sender in senders)
+
         try:
-            while any(sender.poll() is None for sender in senders):
-                assert time.monotonic() < deadline, "the soak did not end"
+            while sending():
+                lives += 1
                 with Daemon(
                     folder, "--to", "proto", "--state", folder / "state", listen=port
                 ) as daemon:
-                    time.sleep(1.5)
-                    peaks.append(round(daemon.peak_megabytes()))
-                    if len(peaks) % 2:
-                        daemon.stop()
+                    for _ in itertools.takewhile(lambda _: sending(), range(looks_per_life)):
+                        time.sleep(0.5)
+                        peaks.append(round(daemon.peak_megabytes()))
+                    if lives % 2 == 0:
+                        daemon.process.terminate()
+                        assert daemon.process.wait(60) == 0, daemon.log()
         finally:
             for sender in senders:
                 sender.kill()
@@ -122,10 +130,16 @@ def main():
         assert [sender.wait() for sender in senders] == [0] * SENDERS, "not all was acknowledged"
         lost, repeated = tally(folder / "out", folder)
     print(
-        f"{SENDERS * CHANNELS * ROWS:,} samples, {relay.cuts} cut connections, {len(peaks) - 1} restarts"
+        f"{SENDERS * CHANNELS * ROWS:,} samples, {relay.cuts} cut connections, {lives - 1} restarts"
     )
-    print(f"lost {lost:,}; written twice after a kill {repeated:,}; peak MB of each run {peaks}")
-    return int(lost > 0 or max(peaks) > 60)
+    print(f"lost {lost:,}; written twice {repeated:,}; peak MB as it went {peaks}")
+    return lost == 0 and max(peaks) <= MOST_MEGABYTES
+
+
+def main():
+    random.seed(1)
+    # A leak would not show between restarts, so the second soak has none.
+    return 0 if soak(2) and soak(2 * LONGEST_SECONDS) else 1
 
 
 if __name__ == "__main__":
