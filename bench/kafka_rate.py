@@ -14,7 +14,8 @@ CHANNELS, ROWS = 200, 20_000
 MESSAGES = CHANNELS * ROWS
 
 
-def worker_rate(broker: Broker, folder: Path, group: str) -> float:
+def worker_rate(broker: Broker, folder: Path, group: str) -> tuple[float, float]:
+    """Messages per second, and the peak memory in MB."""
     with Worker(folder, broker, "bench", group, f'output_topic = "{group}"') as worker:
         began, first = 0.0, 0.0
         while True:
@@ -25,7 +26,7 @@ def worker_rate(broker: Broker, folder: Path, group: str) -> float:
             if not first:
                 began, first = time.perf_counter(), done
             if done >= MESSAGES:
-                return (done - first) / (time.perf_counter() - began)
+                return (done - first) / (time.perf_counter() - began), worker.peak_megabytes()
             time.sleep(0.05)
 
 
@@ -37,8 +38,8 @@ def main() -> None:
         subprocess.run(
             f"{feed} | kcat -P -b {broker.address} -t bench -K '|'", shell=True, check=True
         )
-        plain, ours = 0.0, 0.0
-        for turn in range(3):
+        plain, ours, megabytes = 0.0, 0.0, 0.0
+        for turn in range(5):  # The first turns also warm the broker up.
             # Neither is timed while its topics are being created.
             for topic in f"copy{turn}", f"worker{turn}", f"bench-worker{turn}-state":
                 broker.create(topic, 8)
@@ -50,8 +51,10 @@ def main() -> None:
                 str(MESSAGES),
             ]
             plain = max(plain, float(subprocess.check_output(copy)))
-            ours = max(ours, worker_rate(broker, Path(name), f"worker{turn}"))
+            rate, peak = worker_rate(broker, Path(name), f"worker{turn}")
+            ours, megabytes = max(ours, rate), max(megabytes, peak)
     print(f"plain loop {plain:,.0f} messages/s; one worker {ours:,.0f} ({100 * ours / plain:.0f}%)")
+    print(f"the worker's memory: {megabytes:.0f} MB at the peak")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,18 @@
 #include "filter/formats/json/json_decoder.h"
 
 #include <fmt/core.h>
-#include <simdjson.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
 #include "filter/formats/column_names.h"
+#include "filter/formats/json/json_members.h"
 #include "filter/formats/number.h"
 #include "filter/formats/time/time_reader.h"
 
 namespace editq {
 namespace {
-
-static_assert(simdjson::SIMDJSON_PADDING <= Bytes::kSlack);
-
-struct Member {
-  std::string_view key;    // As written, without its quotes.
-  std::string_view token;  // For an object or an array, only its first character.
-};
 
 enum class Role : std::uint8_t { kOther, kTime, kKey, kSample };
 
@@ -31,26 +24,6 @@ struct Slot {
   std::optional<std::size_t> flag{};
   ChannelId channel = kNoChannel;  // Under the prefix of the last line.
 };
-
-// The parsers are as large as the longest line, so connections share them.
-struct Parsers {
-  simdjson::ondemand::parser quick;
-  simdjson::dom::parser thorough;
-};
-
-Parsers& ThreadParsers() {
-  thread_local Parsers parsers;
-  return parsers;
-}
-
-// A JSON string's text, given its contents as written. `store` is used if it has escapes.
-std::string_view Unescaped(std::string_view raw, std::string& store) {
-  if (raw.find('\\') == std::string_view::npos) return raw;
-  std::string_view text;
-  if (ThreadParsers().thorough.parse(fmt::format("\"{}\"", raw)).get(text) != simdjson::SUCCESS)
-    return raw;
-  return store = text;
-}
 
 std::string_view Unquoted(std::string_view token) {
   return token.size() >= 2 && token[0] == '"' ? token.substr(1, token.size() - 2) : token;
@@ -74,7 +47,7 @@ class JsonDecoder final : public LineDecoder {
     ForgetChannels();
     context_.ForEachLine(batch, offset, [&](std::string_view line) {
       if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
-      if (Parse(line) && MatchSlots() && AddRow(batch, line)) return;
+      if (splitter_.Split(line, cause_) && MatchSlots() && AddRow(batch, line)) return;
       batch.DropOpenCells();
       context_.Reject(line, cause_);
     });
@@ -97,55 +70,6 @@ class JsonDecoder final : public LineDecoder {
     cause_ = std::move(cause);
     return false;
   }
-  bool Fail(simdjson::error_code error) {
-    if (error == simdjson::DEPTH_ERROR) {
-      return Fail(
-          fmt::format("it is nested more than {} deep (limits.nesting)", options_.max_nesting));
-    }
-    return Fail(fmt::format("it is not a JSON object: {}", simdjson::error_message(error)));
-  }
-
-  bool Validate(std::string_view line) {
-    simdjson::dom::parser& parser = ThreadParsers().thorough;
-    simdjson::error_code error = simdjson::SUCCESS;
-    if (parser.max_depth() != options_.max_nesting + 1)
-      error = parser.allocate(line.size(), options_.max_nesting + 1);
-    if (error == simdjson::SUCCESS) error = parser.parse(line.data(), line.size(), false).error();
-    return error == simdjson::SUCCESS || Fail(error);
-  }
-
-  // The on-demand parser finds the members, but doesn't look inside what it skips.
-  bool Parse(std::string_view line) {
-    members_.clear();
-    simdjson::ondemand::document document;
-    simdjson::ondemand::object object;
-    simdjson::error_code error =
-        ThreadParsers()
-            .quick.iterate(line.data(), line.size(), line.size() + Bytes::kSlack)
-            .get(document);
-    if (error == simdjson::SUCCESS) error = document.get_object().get(object);
-    if (error != simdjson::SUCCESS) return Fail(error);
-    bool doubtful = line.find('\\') != std::string_view::npos;
-    for (auto result : object) {
-      simdjson::ondemand::field field;
-      if (error = std::move(result).get(field); error != simdjson::SUCCESS) return Fail(error);
-      const char* key = field.key().raw();
-      const std::string_view token = Trim(field.value().raw_json_token());
-      if (token.empty()) return Fail(simdjson::TAPE_ERROR);
-      const char* key_end = token.data();
-      while (*--key_end != '"') {
-      }
-      members_.push_back({{key, key_end}, token});
-      // Python writes NaN and Infinity, although JSON has neither.
-      doubtful = doubtful || !(token[0] == '"' || IsDigit(token.back()) ||
-                               IsOneOf(token, "null true false NaN Infinity -Infinity"));
-    }
-    if (doubtful && !Validate(line)) return false;
-    const char* rest = nullptr;
-    if (document.current_location().get(rest) == simdjson::SUCCESS)
-      return Fail("there is more after its object");
-    return true;
-  }
 
   std::optional<std::size_t> Named(std::string_view name) const {
     const auto found = std::ranges::find(slots_, name, &Slot::name);
@@ -161,12 +85,14 @@ class JsonDecoder final : public LineDecoder {
   }
 
   bool MatchSlots() {
-    if (!slots_.empty() && std::ranges::equal(members_, slots_, SameText, &Member::key, &Slot::key))
+    if (!slots_.empty() &&
+        (splitter_.retraced() ||
+         std::ranges::equal(splitter_.members(), slots_, SameText, &JsonMember::key, &Slot::key)))
       return true;
     slots_.clear();
     std::set<std::string> names;
-    for (const Member& member : members_) {
-      const std::string name(Unescaped(member.key, store_));
+    for (const JsonMember& member : splitter_.members()) {
+      const std::string name(JsonUnescaped(member.key, store_));
       if (!names.insert(name).second) {
         slots_.clear();
         return Fail(fmt::format("it has the key {} twice", Quoted(name)));
@@ -202,18 +128,19 @@ class JsonDecoder final : public LineDecoder {
     if (token[0] == '"' && time_.ReadIso(token.data() + 1, iso) == &token.back()) {
       time = iso;
     } else {
-      time = time_.ReadAny(Unescaped(Unquoted(token), store_), cause_);
+      time = time_.ReadAny(JsonUnescaped(Unquoted(token), store_), cause_);
     }
     return time.has_value();
   }
 
   bool AddSample(Batch& batch, std::size_t i, std::size_t last_key_size) {
-    const auto [key, token] = members_[i];
+    const auto& [key, token, number] = splitter_.members()[i];
     const std::string_view text = Unquoted(token);
-    double value = kNoValue;
-    const CellKind kind = ReadPlainDecimal(text.data(), '.', value) == text.end()
-                              ? CellKind::kNumber
-                              : ReadCell(text, {}, value);
+    double value = number;
+    const CellKind kind =
+        !std::isnan(value) || ReadPlainDecimal(text.data(), '.', value) == text.end()
+            ? CellKind::kNumber
+            : ReadCell(text, {}, value);
     if (kind == CellKind::kText && (is_record_ || IsDigit(token.back()))) {
       return Fail(fmt::format("{} under {} is not a number", Quoted(text), Quoted(key)));
     }
@@ -221,7 +148,7 @@ class JsonDecoder final : public LineDecoder {
     if (!is_record_ && kind != CellKind::kNumber && !IsOneOf(text, "null nan na n/a")) return true;
     if (static_cast<std::size_t>(text.end() - key.data()) > CellText::kLongest)
       return Fail("a key or a number is too long");
-    if (slots_[i].flag && members_[*slots_[i].flag].token == "4") value = kNoValue;
+    if (slots_[i].flag && splitter_.members()[*slots_[i].flag].token == "4") value = kNoValue;
 
     ChannelId& channel = slots_[i].channel;
     if (channel == kNoChannel) {
@@ -244,10 +171,10 @@ class JsonDecoder final : public LineDecoder {
     if (!options_.prefix.empty()) name_.append(options_.prefix).push_back('.');
     std::size_t last_key_size = 0;
     for (std::size_t i = 0; i < slots_.size(); ++i) {
-      const std::string_view token = members_[i].token;
+      const std::string_view token = splitter_.members()[i].token;
       if (slots_[i].role == Role::kTime && !ReadTime(token, time)) return false;
       if (slots_[i].role != Role::kKey || token == "null" || token == "{" || token == "[") continue;
-      const std::string_view key = Unescaped(Unquoted(token), store_);
+      const std::string_view key = JsonUnescaped(Unquoted(token), store_);
       name_.append(key).push_back('.');
       last_key_size = key.size();
     }
@@ -270,7 +197,7 @@ class JsonDecoder final : public LineDecoder {
   const InputOptions& options_;
   std::shared_ptr<const Layout> layout_ = LayoutOf(Format::kJsonl);
   TimeReader time_;
-  std::vector<Member> members_;
+  JsonSplitter splitter_{options_.max_nesting};
   std::vector<Slot> slots_;
   bool is_record_ = false;
   std::string name_;

@@ -17,26 +17,27 @@ std::string_view StemOf(std::string_view key) {
   return key.substr(0, key.rfind('"', key.rfind(':')));
 }
 
+// The usual fields of a sample that passed. A record has no stem.
+void WritePass(std::string_view stem, std::string_view number, Bytes& out) {
+  char* at = out.Room(number.size() + 3 * stem.size() + kLongestField);
+  if (stem.empty()) {
+    at = Put(PutBlock(Put(at, R"(,"flag":1,"reason":"","clean":)"), number),
+             R"(,"uncertainty":null)");
+  } else {
+    at = Put(PutBlock(Put(at, ",\""), stem), R"(_flag":1,")");
+    at = Put(PutBlock(at, stem), R"(_reason":"",")");
+    at = PutBlock(Put(PutBlock(at, stem), R"(_clean":)"), number);
+  }
+  out.EndAt(at);
+}
+
 }  // namespace
 
-void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell, std::string_view stem,
-                               Bytes& out) const {
+void JsonEncoder::WriteFields(const Batch& batch, std::size_t cell, std::string_view stem,
+                              Bytes& out) const {
   const std::string_view text = batch.TextOf(batch.texts[cell]);
   const bool verbatim = HasJsonNumber(batch, cell);
   char* at = out.Room(text.size() + fields_.size() * (stem.size() + 2 * kLongestField));
-  if (batch.verdict_of[cell] == 0 && verbatim && fields_.size() == 4 && !always_uncertain_)
-      [[likely]] {
-    if (stem.empty()) {
-      at = Put(PutBlock(Put(at, R"(,"flag":1,"reason":"","clean":)"), text),
-               R"(,"uncertainty":null)");
-    } else {
-      at = Put(PutBlock(Put(at, ",\""), stem), R"(_flag":1,")");
-      at = Put(PutBlock(at, stem), R"(_reason":"",")");
-      at = PutBlock(Put(PutBlock(at, stem), R"(_clean":)"), text);
-    }
-    out.EndAt(at);
-    return;
-  }
   for (const VerdictField& field : fields_) {
     char* const start = at;
     at = Put(Put(Put(Put(Put(at, ",\""), stem), stem.empty() ? "" : "_"), field.name), "\":");
@@ -49,6 +50,17 @@ void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell, std::string
     at = needless ? start : Put(at, "null");
   }
   out.EndAt(at);
+}
+
+[[gnu::always_inline]] inline void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell,
+                                                             std::string_view stem,
+                                                             Bytes& out) const {
+  if (batch.verdict_of[cell] == 0 && fields_.size() == 4 && !always_uncertain_ &&
+      HasJsonNumber(batch, cell)) [[likely]] {
+    WritePass(stem, batch.TextOf(batch.texts[cell]), out);
+  } else {
+    WriteFields(batch, cell, stem, out);
+  }
 }
 
 void JsonEncoder::WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) {

@@ -20,6 +20,7 @@ class JsonEncoder final : public Encoder {
 
  private:
   // Each field's key is `stem` and its name, joined by '_' unless the stem is empty.
+  void WriteFields(const Batch& batch, std::size_t cell, std::string_view stem, Bytes& out) const;
   void WriteVerdict(const Batch& batch, std::size_t cell, std::string_view stem, Bytes& out) const;
   void WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out);
 
