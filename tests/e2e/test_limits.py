@@ -55,3 +55,16 @@ def test_a_row_that_waits_for_a_silent_channel_does_not_hold_back_memory(tmp_pat
     )
     run("filter", write(tmp_path, "in", data), "-o", tmp_path / "out", preexec_fn=capped)
     assert (tmp_path / "out").read_bytes().count(b"\n") == data.count(b"\n")
+
+
+def test_long_json_lines_leave_nothing_behind():
+    def line(row):
+        members = [b'"k%d":1' % i for i in range(250)]
+        members[row] = b" " * 900_000 + members[row]
+        return gzip.compress(b'{"time":%d,%s}\n' % (row, b",".join(members)), 1)
+
+    rows = 5 if SANITIZED else 250
+    done = run(
+        "filter", "--to", "records", data=b"".join(map(line, range(rows))), preexec_fn=capped
+    )
+    assert len(done.out.splitlines()) == 1 + rows * 250

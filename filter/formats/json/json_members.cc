@@ -53,9 +53,8 @@ std::string_view JsonUnescaped(std::string_view raw, std::string& store) {
 bool JsonSplitter::Split(std::string_view line, std::string& cause) {
   retraced_ = !leads_.empty() && Retrace(line);
   if (retraced_) return true;
-  if (Parse(line, cause)) return true;
   leads_.clear();
-  return false;
+  return Parse(line, cause);
 }
 
 // Most lines differ from the one before only in plain values, and need no parser.
@@ -75,15 +74,16 @@ bool JsonSplitter::Retrace(std::string_view line) {
 }
 
 void JsonSplitter::Trace(std::string_view line) {
-  leads_.resize(members_.size());
-  const char* at = line.data();
-  for (std::size_t i = 0; i < members_.size(); ++i) {
-    leads_[i].text.assign(at, members_[i].token.data());
-    leads_[i].key_offset = static_cast<std::size_t>(members_[i].key.data() - at);
-    leads_[i].key_size = members_[i].key.size();
-    at = members_[i].token.end();
+  traced_ = line;
+  std::string_view rest = traced_;
+  for (const JsonMember& member : members_) {
+    const char* const at = line.end() - rest.size();
+    const auto size = static_cast<std::size_t>(member.token.data() - at);
+    leads_.push_back({rest.substr(0, size), static_cast<std::size_t>(member.key.data() - at),
+                      member.key.size()});
+    rest.remove_prefix(size + member.token.size());
   }
-  tail_.assign(at, line.end());
+  tail_ = rest;
 }
 
 // The on-demand parser finds the members, but doesn't look inside what it skips.
@@ -125,11 +125,7 @@ bool JsonSplitter::Parse(std::string_view line, std::string& cause) {
     cause = "there is more after its object";
     return false;
   }
-  if (doubtful) {
-    leads_.clear();
-  } else {
-    Trace(line);
-  }
+  if (!doubtful) Trace(line);
   return true;
 }
 

@@ -17,6 +17,8 @@ struct JsonMember {
 class JsonSplitter {
  public:
   explicit JsonSplitter(std::size_t max_nesting) : max_nesting_(max_nesting) {}
+  JsonSplitter(const JsonSplitter&) = delete;
+  JsonSplitter& operator=(const JsonSplitter&) = delete;
 
   // A line end and a Column's slack must follow `line`. If it is no object, says why in `cause`.
   bool Split(std::string_view line, std::string& cause);
@@ -28,7 +30,7 @@ class JsonSplitter {
  private:
   // What stands before a value.
   struct Lead {
-    std::string text;
+    std::string_view text;  // Within traced_.
     std::size_t key_offset;
     std::size_t key_size;
   };
@@ -40,7 +42,8 @@ class JsonSplitter {
   std::size_t max_nesting_;
   std::vector<JsonMember> members_;
   std::vector<Lead> leads_;  // Empty if there is no line to retrace.
-  std::string tail_;
+  std::string traced_;
+  std::string_view tail_;
   bool retraced_ = false;
 };
 
