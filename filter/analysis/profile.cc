@@ -39,9 +39,8 @@ bool LooksLikeASentinel(double value) {
   return std::abs(value) >= 1e29 || (nines && digits.size() >= (digits[0] == '9' ? 2 : 4));
 }
 
-// The values that no wide gap parts from the median.
-Band Connected(std::vector<double> values) {
-  std::ranges::sort(values);
+// The values that no wide gap parts from the median. They must be sorted.
+Band Connected(const std::vector<double>& values) {
   const double gap = kStraySpreads * (Quantile(values, 0.8) - Quantile(values, 0.2));
   if (!(gap > 0)) return {};
   std::size_t low = values.size() / 2;

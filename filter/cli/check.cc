@@ -74,7 +74,7 @@ int CheckData(const std::string& path, Config config) {
     text += fmt::format("  {:<16} {}\n", Quoted(directory.Name(id)), DescribeChecks(plan->options));
   }
   Print(text);
-  return config.strict && log.rejects() + log.flaws() > 0 ? 1 : 0;
+  return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 
 int RunCheck(const Arguments& arguments) {

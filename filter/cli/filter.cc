@@ -45,7 +45,7 @@ int RunFilter(const Arguments& arguments) {
   }
   for (const std::string& message : run.engine().Unmatched()) Say(message);
   if (log.rejects() > 0 && !log.keeps_lines()) Say("--rejects FILE keeps the rejected lines");
-  return config.strict && log.rejects() + log.flaws() > 0 ? 1 : 0;
+  return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 
 }  // namespace

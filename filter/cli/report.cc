@@ -38,7 +38,7 @@ int RunReport(const Arguments& arguments) {
     names.push_back(std::filesystem::path(path).filename());
   OpenOutput(arguments).Write(Page("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")),
                                    "<p>" + Html(summary) + ".</p>\n" + page.Body()));
-  return config.strict && log.rejects() + log.flaws() > 0 ? 1 : 0;
+  return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 
 }  // namespace

@@ -74,7 +74,7 @@ int RunSend(const Arguments& arguments) {
       "sent {} in {} batches, all acknowledged; {} sent again, {} refused, {} rejected here",
       Counted(samples, "sample"), WithCommas(uplink.batches()), uplink.resent(), uplink.refused(),
       Counted(log.rejects(), "line")));
-  return uplink.refused() > 0 || (config.strict && log.rejects() + log.flaws() > 0) ? 1 : 0;
+  return uplink.refused() > 0 || (config.strict && log.has_bad_lines()) ? 1 : 0;
 }
 
 }  // namespace

@@ -56,15 +56,14 @@ KafkaOptions ReadKafka(const Value& table) {
     throw UsageError(table.place + ": [kafka] needs brokers and input_topic");
   }
   std::set<std::string> topics{options.input_topic};
-  for (const auto& [topic, usual] : {std::pair{&options.output_topic, "-verdicts"},
-                                     {&options.rejects_topic, "-rejects"},
-                                     {&options.analysis_topic, "-analyses"}}) {
-    if (topic->empty()) *topic = options.input_topic + usual;
-    topics.insert(*topic);
-  }
-  if (options.state_topic.empty())
-    options.state_topic = options.input_topic + "-" + options.group + "-state";
-  topics.insert(options.state_topic);
+  const auto name = [&](std::string& topic, const std::string& usual) {
+    if (topic.empty()) topic = options.input_topic + "-" + usual;
+    topics.insert(topic);
+  };
+  name(options.output_topic, "verdicts");
+  name(options.rejects_topic, "rejects");
+  name(options.analysis_topic, "analyses");
+  name(options.state_topic, options.group + "-state");
   if (topics.size() < 5)
     throw UsageError(table.place + ": each of the topics must be a different one");
   return options;

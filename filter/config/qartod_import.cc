@@ -190,14 +190,14 @@ class Converter {
       if (++tests_ > kMostTests) throw YAML::Exception(members.Mark(), "there are too many tests");
       if (IsSet(member["zspan"])) {
         Leave("the season with zspan " + Span(member["zspan"]) + ", as a channel has no depth");
-      } else if (When(member).empty()) {
+      } else if (const std::string when = When(member); when.empty()) {
         Leave("the season with the period " + member["period"].as<std::string>());
       } else {
         const std::vector<std::string> limits = Carry(member, {{"vspan", "suspect_range", Span},
                                                                {"fspan", "range", Span},
                                                                {"tspan", nullptr},
                                                                {"period", nullptr}});
-        seasons += fmt::format("  {{ {}, {} }},\n", When(member), Join(limits, ", "));
+        seasons += fmt::format("  {{ {}, {} }},\n", when, Join(limits, ", "));
       }
     }
     if (!seasons.empty()) result_.toml += "season = [\n" + seasons + "]\n";

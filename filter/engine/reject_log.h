@@ -36,6 +36,7 @@ class RejectLog {
 
   std::uint64_t rejects() const { return rejects_; }
   std::uint64_t flaws() const { return flaws_; }
+  bool has_bad_lines() const { return rejects() + flaws() > 0; }
   bool keeps_lines() const { return file_.has_value(); }
 
  private:

@@ -33,7 +33,7 @@ DataTable LoadTable(const std::vector<std::string>& paths, Config& config) {
   }
   DataTable table = builder.Finish();
   if (table.times.empty()) throw InputError("nothing readable: the input has no rows of data");
-  if (config.strict && log.rejects() + log.flaws() > 0)
+  if (config.strict && log.has_bad_lines())
     throw InputError("there are bad lines, and --strict is on");
 
   const TableSpec* spec = feed.reader().table();

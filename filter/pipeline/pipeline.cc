@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <functional>
 #include <numeric>
 
 namespace editq {
@@ -32,21 +33,24 @@ std::size_t CommonWidth(const Batch& batch) {
   return same ? width : 0;
 }
 
+template <typename Operation>
+Tally Combined(Tally a, const Tally& b, Operation operation) {
+  a.rows = operation(a.rows, b.rows);
+  a.replaced = operation(a.replaced, b.replaced);
+  std::ranges::transform(a.by_flag, b.by_flag, a.by_flag.begin(), operation);
+  std::ranges::transform(a.by_reason, b.by_reason, a.by_reason.begin(), operation);
+  return a;
+}
+
 }  // namespace
 
 std::uint64_t Tally::samples() const {
   return std::accumulate(by_flag.begin(), by_flag.end(), std::uint64_t{0});
 }
 
-Tally Tally::Plus(const Tally& other, std::uint64_t factor) const {
-  Tally sum = *this;
-  sum.rows += factor * other.rows;
-  sum.replaced += factor * other.replaced;
-  for (std::size_t i = 0; i < by_flag.size(); ++i) sum.by_flag[i] += factor * other.by_flag[i];
-  for (std::size_t i = 0; i < by_reason.size(); ++i)
-    sum.by_reason[i] += factor * other.by_reason[i];
-  return sum;
-}
+Tally Tally::operator+(const Tally& other) const { return Combined(*this, other, std::plus()); }
+
+Tally Tally::operator-(const Tally& other) const { return Combined(*this, other, std::minus()); }
 
 void Pipeline::Wake(ChannelId id) {
   if (parked_.Front(id) == nullptr || channels_[id].ready() == 0) return;

@@ -13,10 +13,8 @@ namespace editq {
 
 struct Tally {
   std::uint64_t samples() const;
-  Tally operator+(const Tally& other) const { return Plus(other, 1); }
-  Tally operator-(const Tally& other) const { return Plus(other, UINT64_MAX); }
-  // Counts wrap round, so the largest factor stands for -1.
-  Tally Plus(const Tally& other, std::uint64_t factor) const;
+  Tally operator+(const Tally& other) const;
+  Tally operator-(const Tally& other) const;
 
   std::uint64_t rows = 0;
   std::array<std::uint64_t, kFlags.size()> by_flag{};

@@ -98,8 +98,8 @@ int KafkaClient::PartitionCount(const std::string& topic, int timeout_ms) const 
   return 0;
 }
 
-void KafkaClient::CreateTopic(const std::string& topic, int partitions, bool compacted) const {
-  if (PartitionCount(topic) > 0) return;
+int KafkaClient::EnsureTopic(const std::string& topic, int partitions, bool compacted) const {
+  if (const int count = PartitionCount(topic); count > 0) return count;
   const std::unique_ptr<rd_kafka_NewTopic_t, Destroyer<rd_kafka_NewTopic_destroy>> request(
       rd_kafka_NewTopic_new(topic.c_str(), partitions, -1, nullptr, 0));
   if (!request) throw UsageError("Kafka can't have a topic called " + Quoted(topic));
@@ -120,7 +120,13 @@ void KafkaClient::CreateTopic(const std::string& topic, int partitions, bool com
   const rd_kafka_resp_err_t error =
       rd_kafka_topic_result_error(*rd_kafka_CreateTopics_result_topics(
           rd_kafka_event_CreateTopics_result(event.get()), &count));
-  if (error != RD_KAFKA_RESP_ERR_TOPIC_ALREADY_EXISTS) Check(error, action);
+  if (error != RD_KAFKA_RESP_ERR_TOPIC_ALREADY_EXISTS) {
+    Check(error, action);
+    return partitions;
+  }
+  // Another worker was quicker, and its topic may not be listed yet.
+  const int listed = PartitionCount(topic);
+  return listed > 0 ? listed : partitions;
 }
 
 }  // namespace editq

@@ -74,8 +74,8 @@ class KafkaClient {
   bool TakeTrouble() { return trouble_.exchange(false); }
   // 0 if there is no such topic.
   int PartitionCount(const std::string& topic, int timeout_ms = kKafkaTimeoutMs) const;
-  // Unless it exists.
-  void CreateTopic(const std::string& topic, int partitions, bool compacted) const;
+  // Creates the topic unless it exists, and returns how many partitions it has.
+  int EnsureTopic(const std::string& topic, int partitions, bool compacted) const;
 
  private:
   void Log(std::string text);

@@ -67,21 +67,17 @@ void KafkaSession::Join() {
   const KafkaClient& admin = producer_.client();
   const int partitions = admin.PartitionCount(options_.input_topic);
   if (partitions == 0) throw KafkaError("there is no topic " + options_.input_topic + " yet");
-  const auto open = [&](const std::string& name, bool compacted) {
-    admin.CreateTopic(name, partitions, compacted);
-    return producer_.Topic(name);
+  const auto open = [&](KafkaTopic& topic, const std::string& name, bool compacted) {
+    const int count = admin.EnsureTopic(name, partitions, compacted);
+    topic = producer_.Topic(name);
+    return count;
   };
-  output_topic_ = open(options_.output_topic, false);
-  // A topic that was created just now may not be listed yet.
-  const int outputs = admin.PartitionCount(options_.output_topic);
-  if ((outputs == 0 || outputs == partitions) && !options_.producer.contains("partitioner") &&
-      !options_.common.contains("partitioner"))
+  if (open(output_topic_, options_.output_topic, false) == partitions &&
+      !options_.producer.contains("partitioner") && !options_.common.contains("partitioner"))
     paired_partitions_ = partitions;
-  rejects_topic_ = open(options_.rejects_topic, false);
-  state_topic_ = open(options_.state_topic, true);
-  if (!config_.analyses.empty()) analysis_topic_ = open(options_.analysis_topic, false);
-  if (const int count = admin.PartitionCount(options_.state_topic);
-      count > 0 && count < partitions) {
+  open(rejects_topic_, options_.rejects_topic, false);
+  if (!config_.analyses.empty()) open(analysis_topic_, options_.analysis_topic, false);
+  if (open(state_topic_, options_.state_topic, true) < partitions) {
     throw KafkaError(fmt::format("the topic {} needs as many partitions as the input has, {}",
                                  options_.state_topic, partitions));
   }
