@@ -77,7 +77,7 @@ class Daemon {
     if (pipeline.pending() > 0)
       Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
     if (failure_) std::rethrow_exception(failure_);
-    return config_.strict && log_.rejects() + log_.flaws() > 0 ? 1 : 0;
+    return config_.strict && log_.has_bad_lines() ? 1 : 0;
   }
 
  private:

@@ -369,6 +369,7 @@ void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
   for (std::size_t slot = 0; slot < width; ++slot) {
     const std::vector<double>& sentinels = spec_.columns[slots_[slot].column].sentinels;
     if (sentinels.empty()) continue;
+    // Sentinels are large, so one comparison clears nearly every value of them all.
     const double least =
         std::abs(std::ranges::min(sentinels, {}, [](double v) { return std::abs(v); }));
     for (std::size_t i = first_cell + slot; i < cells; i += width) {

@@ -45,8 +45,8 @@ Nanoseconds EpochUnit(double count) {
 
 bool TimeReader::ReadIsoMinute(const char* at) {
   constexpr std::size_t kDateSize = 10;
-  if ((at[10] != 'T' && at[10] != ' ') || !IsDigit(at[11]) || !IsDigit(at[12]) || at[13] != ':' ||
-      !IsDigit(at[14]) || !IsDigit(at[15]) || TwoDigits(at + 11) > 23 || at[14] > '5') {
+  if ((at[10] != 'T' && at[10] != ' ') || !Matches(at + 11, "00:00") || TwoDigits(at + 11) > 23 ||
+      TwoDigits(at + 14) > 59) {
     return false;
   }
   if (std::memcmp(at, iso_minute_text_.data(), kDateSize) != 0 || at[0] == 0) {

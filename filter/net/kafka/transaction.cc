@@ -20,6 +20,7 @@ KafkaClient::Settings ProducerSettings(const KafkaOptions& options) {
                      fmt::format("{}-{:08x}{:08x}", options.group, random(), random())}}};
 }
 
+// The call below takes headers, but needs a list of arguments built for every message.
 rd_kafka_resp_err_t Enqueue(const KafkaTopic& topic, std::string_view key, std::string_view value,
                             int partition) {
   return rd_kafka_produce(topic.get(), partition, RD_KAFKA_MSG_F_COPY,
