@@ -5,6 +5,7 @@ option(EDITQ_TESTS "Build the tests" ON)
 option(EDITQ_BENCHMARKS "Build the benchmarks" ON)
 option(EDITQ_KAFKA "Build with Kafka, if librdkafka is found" ON)
 option(EDITQ_WERROR "Treat warnings in the source as errors" OFF)
+option(CMAKE_UNITY_BUILD "Compile the sources of a folder together" ON)
 set(EDITQ_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 include(GNUInstallDirs)
@@ -27,10 +28,10 @@ if(EDITQ_SANITIZE)
 endif()
 
 function(editq_compile_options target)
+  get_target_property(sources ${target} SOURCES)
+  editq_group_by_folder(${sources})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   if(EDITQ_SANITIZE)
-    # These builds are for running, not for warnings or clang-tidy, and can take this short cut.
-    target_precompile_headers(${target} PRIVATE
-      <algorithm> <chrono> <cmath> <deque> <functional> <map> <memory> <string> <vector>)
     target_compile_options(${target} PRIVATE -w)
     return()
   endif()
@@ -39,6 +40,16 @@ function(editq_compile_options target)
     # GCC 12 warns falsely inside std::string (its bug 105329).
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
+endfunction()
+
+# The sources of one folder compile as one unit, so that the heavy headers are read once. Names in
+# their anonymous namespaces must therefore differ. -DCMAKE_UNITY_BUILD=OFF compiles each by itself.
+function(editq_group_by_folder)
+  foreach(source ${ARGN})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
+  endforeach()
 endfunction()
 
 add_subdirectory(core)

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "filter/formats/reader.h"
-#include "filter/formats/simulator.h"
+#include "filter/simulation/simulator.h"
 
 namespace editq {
 

@@ -10,9 +10,9 @@
 
 #include <cstring>
 
-#include "filter/formats/bytes.h"
-#include "filter/formats/number.h"
 #include "filter/io/file.h"
+#include "filter/model/bytes.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -6,6 +6,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(editq_core STATIC ${sources})
 add_library(editq::core ALIAS editq_core)
 editq_compile_options(editq_core)
+# Highway includes this one again for each kind of CPU.
+set_source_files_properties(kernels/vector.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_features(editq_core PUBLIC cxx_std_20)
 target_include_directories(editq_core PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>

@@ -9,8 +9,8 @@ find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-  analysis/*.cc config/*.cc engine/*.cc formats/*.cc io/*.cc pipeline/*.cc report/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/filter/(net|cli)/")
 add_library(editq_filter STATIC ${sources})
 editq_compile_options(editq_filter)
 target_link_libraries(editq_filter

@@ -5,9 +5,10 @@
 #include <vector>
 
 #include "filter/config/toml_file.h"
-#include "filter/engine/checkpoint.h"
+#include "filter/engine/engine.h"
 #include "filter/formats/reader.h"
 #include "filter/formats/writer.h"
+#include "filter/state/checkpoint.h"
 
 namespace editq {
 
@@ -48,7 +49,7 @@ class Stream final : public InputListener {
   std::string Save() {
     Write(true);
     std::string checkpoint;
-    SaveCheckpoint(engine, directory, [&](std::string_view bytes) { checkpoint += bytes; });
+    SaveCheckpoint(engine.memory(), [&](std::string_view bytes) { checkpoint += bytes; });
     return checkpoint;
   }
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/formats/text.h"
-#include "filter/formats/time/calendar.h"
+#include "filter/text/text.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

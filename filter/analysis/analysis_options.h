@@ -8,7 +8,7 @@
 #include "editq/leverage.h"
 #include "editq/regression.h"
 #include "editq/tank.h"
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 
 namespace editq {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "filter/formats/channel_directory.h"
-#include "filter/formats/text.h"
+#include "filter/model/channel_directory.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

@@ -7,8 +7,8 @@
 
 #include "editq/data_error.h"
 #include "filter/errors.h"
-#include "filter/formats/column_names.h"
-#include "filter/formats/text.h"
+#include "filter/text/column_names.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

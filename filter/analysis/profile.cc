@@ -6,9 +6,9 @@
 
 #include "core/circle.h"
 #include "core/replacement.h"
-#include "filter/formats/column_names.h"
-#include "filter/formats/number.h"
 #include "filter/pipeline/channel_filter.h"
+#include "filter/text/column_names.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 #include "filter/pipeline/channel_options.h"
 
 namespace editq {

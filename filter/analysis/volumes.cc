@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/formats/decoder.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 

@@ -2,8 +2,8 @@
 
 #include "filter/engine/table_loader.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/report/html/page.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

@@ -4,7 +4,7 @@
 #include "filter/config/channel_keys.h"
 #include "filter/engine/file_feed.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

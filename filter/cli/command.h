@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "filter/config/config.h"
-#include "filter/config/value.h"
 #include "filter/io/file.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

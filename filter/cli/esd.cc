@@ -2,8 +2,8 @@
 #include "filter/cli/analysis_command.h"
 #include "filter/config/channel_keys.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/report/esd_report.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -6,9 +6,9 @@
 #include "filter/cli/command.h"
 #include "filter/config/analysis_keys.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "filter/cli/command.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -6,9 +6,9 @@
 #include "filter/cli/command.h"
 #include "filter/engine/file_feed.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/io/log.h"
 #include "filter/net/uplink.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

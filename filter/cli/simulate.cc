@@ -5,11 +5,11 @@
 
 #include "filter/cli/command.h"
 #include "filter/errors.h"
-#include "filter/formats/number.h"
-#include "filter/formats/simulator.h"
-#include "filter/formats/time/time_reader.h"
 #include "filter/io/clock.h"
 #include "filter/io/file.h"
+#include "filter/simulation/simulator.h"
+#include "filter/text/number.h"
+#include "filter/text/time/time_reader.h"
 
 namespace editq {
 namespace {

@@ -3,10 +3,10 @@
 #include "filter/config/toml_file.h"
 #include "filter/engine/table_loader.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
 #include "filter/report/suggestion.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "filter/analysis/analysis_options.h"
-#include "filter/config/value.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "filter/errors.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "editq/tank.h"
-#include "filter/config/value.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

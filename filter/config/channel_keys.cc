@@ -3,15 +3,14 @@
 #include <fmt/core.h>
 
 #include "filter/config/standard_keys.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {
 
-using O = ChannelOptions;
 using V = const Value&;
 
-void SetMissing(O& options, V value) {
+void SetMissing(ChannelOptions& options, V value) {
   // The command line adds to the file's list, and the file replaces the default.
   if (value.kind != Value::Kind::kWord) options.missing.clear();
   for (const double sentinel : value.Numbers()) options.missing.push_back(sentinel);
@@ -25,28 +24,29 @@ std::string BandText(const Band& band) {
 }  // namespace
 
 const Keys<ChannelOptions>& ChannelKeys() {
-  static const Keys<O> kKeys{
+  static const Keys<ChannelOptions> kKeys{
       {"missing", SetMissing},
-      {"range", [](O& o, V v) { o.range = v.Range(); }},
-      {"suspect_range", [](O& o, V v) { o.suspect_range = v.Range(); }},
-      {"spike", [](O& o, V v) { o.spike = v.Boolean(); }},
-      {"method", [](O& o, V v) { o.method = v.Choice<Method>(kMethodNames); }},
-      {"window", [](O& o, V v) { o.window = v.Count(); }},
-      {"look_ahead", [](O& o, V v) { o.look_ahead = v.Count(); }},
-      {"hop", [](O& o, V v) { o.hop = v.Count(); }},
-      {"limit", [](O& o, V v) { o.limit = v.Number(); }},
-      {"max_rejections", [](O& o, V v) { o.max_rejections = v.Count(); }},
-      {"max_gap", [](O& o, V v) { o.max_gap_seconds = v.Seconds(); }},
-      {"resolution", [](O& o, V v) { o.resolution = v.Number(); }},
-      {"replace", [](O& o, V v) { o.replace = v.Boolean(); }},
-      {"rate", [](O& o, V v) { o.rate = ReadRate(v); }},
-      {"flat", [](O& o, V v) { o.flat = ReadFlat(v); }},
-      {"attenuated", [](O& o, V v) { o.attenuated = ReadAttenuation(v); }},
-      {"season", [](O& o, V v) { o.seasons = ReadSeasons(v); }},
-      {"circular", [](O& o, V v) { o.circular = ReadCircular(v); }},
-      {"esd_period", [](O& o, V v) { o.esd_period = v.Count(); }},
-      {"esd_method", [](O& o, V v) { o.esd_method = v.Choice<EsdMethod>(kEsdMethodNames); }},
-      {"esd_alpha", [](O& o, V v) { o.esd_alpha = v.Number(); }},
+      {"range", [](ChannelOptions& o, V v) { o.range = v.Range(); }},
+      {"suspect_range", [](ChannelOptions& o, V v) { o.suspect_range = v.Range(); }},
+      {"spike", [](ChannelOptions& o, V v) { o.spike = v.Boolean(); }},
+      {"method", [](ChannelOptions& o, V v) { o.method = v.Choice<Method>(kMethodNames); }},
+      {"window", [](ChannelOptions& o, V v) { o.window = v.Count(); }},
+      {"look_ahead", [](ChannelOptions& o, V v) { o.look_ahead = v.Count(); }},
+      {"hop", [](ChannelOptions& o, V v) { o.hop = v.Count(); }},
+      {"limit", [](ChannelOptions& o, V v) { o.limit = v.Number(); }},
+      {"max_rejections", [](ChannelOptions& o, V v) { o.max_rejections = v.Count(); }},
+      {"max_gap", [](ChannelOptions& o, V v) { o.max_gap_seconds = v.Seconds(); }},
+      {"resolution", [](ChannelOptions& o, V v) { o.resolution = v.Number(); }},
+      {"replace", [](ChannelOptions& o, V v) { o.replace = v.Boolean(); }},
+      {"rate", [](ChannelOptions& o, V v) { o.rate = ReadRate(v); }},
+      {"flat", [](ChannelOptions& o, V v) { o.flat = ReadFlat(v); }},
+      {"attenuated", [](ChannelOptions& o, V v) { o.attenuated = ReadAttenuation(v); }},
+      {"season", [](ChannelOptions& o, V v) { o.seasons = ReadSeasons(v); }},
+      {"circular", [](ChannelOptions& o, V v) { o.circular = ReadCircular(v); }},
+      {"esd_period", [](ChannelOptions& o, V v) { o.esd_period = v.Count(); }},
+      {"esd_method",
+       [](ChannelOptions& o, V v) { o.esd_method = v.Choice<EsdMethod>(kEsdMethodNames); }},
+      {"esd_alpha", [](ChannelOptions& o, V v) { o.esd_alpha = v.Number(); }},
   };
   return kKeys;
 }

@@ -4,7 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "filter/config/value.h"
+#include "filter/model/value.h"
+#include "filter/pipeline/channel_options.h"
 
 namespace editq {
 

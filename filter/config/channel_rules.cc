@@ -6,8 +6,8 @@
 
 #include "filter/config/channel_keys.h"
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/io/log.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

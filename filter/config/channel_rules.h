@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "filter/config/value.h"
 #include "filter/formats/encoder.h"
+#include "filter/model/value.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {

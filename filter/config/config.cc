@@ -8,10 +8,10 @@
 #include "filter/config/analysis_keys.h"
 #include "filter/config/toml_file.h"
 #include "filter/errors.h"
-#include "filter/formats/number.h"
-#include "filter/formats/time/calendar.h"
-#include "filter/formats/time/zone.h"
 #include "filter/io/clock.h"
+#include "filter/text/number.h"
+#include "filter/text/time/calendar.h"
+#include "filter/text/time/zone.h"
 
 namespace editq {
 namespace {

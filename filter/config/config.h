@@ -7,9 +7,9 @@
 #include "filter/analysis/analysis_options.h"
 #include "filter/config/channel_rules.h"
 #include "filter/config/kafka_options.h"
-#include "filter/config/value.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/input_options.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

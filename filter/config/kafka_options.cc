@@ -4,12 +4,11 @@
 #include <set>
 
 #include "filter/errors.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {
 
-using O = KafkaOptions;
 using V = const Value&;
 
 // TOML makes nested tables of a dotted key that isn't quoted.
@@ -37,18 +36,19 @@ void AddProperties(KafkaProperties& properties, V value, const std::string& name
 }  // namespace
 
 KafkaOptions ReadKafka(const Value& table) {
-  static const Keys<O> kKeys{
-      {"brokers", [](O& o, V v) { o.common["bootstrap.servers"] = Join(v.Texts(), ","); }},
-      {"group", [](O& o, V v) { o.group = v.Text(); }},
-      {"input_topic", [](O& o, V v) { o.input_topic = v.Text(); }},
-      {"output_topic", [](O& o, V v) { o.output_topic = v.Text(); }},
-      {"rejects_topic", [](O& o, V v) { o.rejects_topic = v.Text(); }},
-      {"state_topic", [](O& o, V v) { o.state_topic = v.Text(); }},
-      {"analysis_topic", [](O& o, V v) { o.analysis_topic = v.Text(); }},
-      {"commit_interval", [](O& o, V v) { o.commit_seconds = v.Seconds(); }},
-      {"properties", [](O& o, V v) { AddProperties(o.common, v, ""); }},
-      {"consumer", [](O& o, V v) { AddProperties(o.consumer, v, ""); }},
-      {"producer", [](O& o, V v) { AddProperties(o.producer, v, ""); }},
+  static const Keys<KafkaOptions> kKeys{
+      {"brokers",
+       [](KafkaOptions& o, V v) { o.common["bootstrap.servers"] = Join(v.Texts(), ","); }},
+      {"group", [](KafkaOptions& o, V v) { o.group = v.Text(); }},
+      {"input_topic", [](KafkaOptions& o, V v) { o.input_topic = v.Text(); }},
+      {"output_topic", [](KafkaOptions& o, V v) { o.output_topic = v.Text(); }},
+      {"rejects_topic", [](KafkaOptions& o, V v) { o.rejects_topic = v.Text(); }},
+      {"state_topic", [](KafkaOptions& o, V v) { o.state_topic = v.Text(); }},
+      {"analysis_topic", [](KafkaOptions& o, V v) { o.analysis_topic = v.Text(); }},
+      {"commit_interval", [](KafkaOptions& o, V v) { o.commit_seconds = v.Seconds(); }},
+      {"properties", [](KafkaOptions& o, V v) { AddProperties(o.common, v, ""); }},
+      {"consumer", [](KafkaOptions& o, V v) { AddProperties(o.consumer, v, ""); }},
+      {"producer", [](KafkaOptions& o, V v) { AddProperties(o.producer, v, ""); }},
   };
   KafkaOptions options;
   kKeys.SetAll(options, table);

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "filter/config/value.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

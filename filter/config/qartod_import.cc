@@ -9,7 +9,7 @@
 
 #include "filter/errors.h"
 #include "filter/formats/json/json_writer.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

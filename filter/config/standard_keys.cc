@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "filter/formats/time/time_reader.h"
+#include "filter/text/time/time_reader.h"
 
 namespace editq {
 namespace {
@@ -17,7 +17,7 @@ double Amount(V value) {
   return value.Number();
 }
 
-double Duration(V value) {
+double Lasting(V value) {
   if (value.Seconds() <= 0) value.Refuse("a duration above 0");
   return value.Seconds();
 }
@@ -51,7 +51,7 @@ std::optional<RateLimits> ReadRate(const Value& value) {
   using L = RateLimits;
   static const Keys<L> kKeys{{"suspect", [](L& l, V v) { l.suspect = Amount(v); }},
                              {"fail", [](L& l, V v) { l.fail = Amount(v); }},
-                             {"per", [](L& l, V v) { l.per_seconds = Duration(v); }}};
+                             {"per", [](L& l, V v) { l.per_seconds = Lasting(v); }}};
   if (IsOff(value)) return std::nullopt;
   if (value.kind != Value::Kind::kTable) return L{.suspect = Amount(value)};
   L limits;
@@ -63,11 +63,11 @@ std::optional<RateLimits> ReadRate(const Value& value) {
 
 std::optional<FlatLimits> ReadFlat(const Value& value) {
   using L = FlatLimits;
-  static const Keys<L> kKeys{{"suspect", [](L& l, V v) { l.suspect_seconds = Duration(v); }},
-                             {"fail", [](L& l, V v) { l.fail_seconds = Duration(v); }},
+  static const Keys<L> kKeys{{"suspect", [](L& l, V v) { l.suspect_seconds = Lasting(v); }},
+                             {"fail", [](L& l, V v) { l.fail_seconds = Lasting(v); }},
                              {"tolerance", [](L& l, V v) { l.tolerance = Amount(v); }}};
   if (IsOff(value)) return std::nullopt;
-  if (value.kind != Value::Kind::kTable) return L{.suspect_seconds = Duration(value)};
+  if (value.kind != Value::Kind::kTable) return L{.suspect_seconds = Lasting(value)};
   L limits;
   kKeys.SetAll(limits, value);
   limits.suspect_seconds = std::min(limits.suspect_seconds, limits.fail_seconds);
@@ -79,12 +79,12 @@ std::optional<AttenuationLimits> ReadAttenuation(const Value& value) {
   using L = AttenuationLimits;
   static constexpr std::array<std::string_view, 2> kMeasures{"sd", "range"};
   static const Keys<L> kKeys{
-      {"period", [](L& l, V v) { l.period_seconds = Duration(v); }},
+      {"period", [](L& l, V v) { l.period_seconds = Lasting(v); }},
       {"suspect", [](L& l, V v) { l.suspect = Amount(v); }},
       {"fail", [](L& l, V v) { l.fail = Amount(v); }},
       {"measure", [](L& l, V v) { l.by_range = v.ChoiceIndex(kMeasures) == 1; }},
       {"min_samples", [](L& l, V v) { l.min_samples = v.Count(1); }},
-      {"min_period", [](L& l, V v) { l.min_seconds = Duration(v); }}};
+      {"min_period", [](L& l, V v) { l.min_seconds = Lasting(v); }}};
   if (IsOff(value)) return std::nullopt;
   L limits;
   kKeys.SetAll(limits, value);

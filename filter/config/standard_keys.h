@@ -1,7 +1,8 @@
 // The settings of QARTOD's standard checks. `false` turns off one that a weaker rule has set.
 #pragma once
 
-#include "filter/config/value.h"
+#include "filter/model/value.h"
+#include "filter/pipeline/channel_options.h"
 
 namespace editq {
 

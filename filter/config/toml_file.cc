@@ -8,8 +8,8 @@
 
 #include "filter/errors.h"
 #include "filter/formats/byte_decoder.h"
-#include "filter/formats/text.h"
 #include "filter/io/file.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

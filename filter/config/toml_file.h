@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "filter/config/value.h"
+#include "filter/model/value.h"
 
 namespace editq {
 

@@ -2,10 +2,10 @@
 
 #include "editq/v1/stream.pb.h"
 #include "filter/formats/proto/framing.h"
-#include "filter/formats/time/calendar.h"
 #include "filter/report/leverage_report.h"
 #include "filter/report/regression_report.h"
 #include "filter/report/tank_report.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "filter/analysis/accumulator.h"
-#include "filter/formats/bytes.h"
+#include "filter/model/bytes.h"
 
 namespace editq {
 

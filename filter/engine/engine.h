@@ -9,6 +9,7 @@
 #include "filter/pipeline/pipeline.h"
 #include "filter/pipeline/receipts.h"
 #include "filter/pipeline/release_clock.h"
+#include "filter/state/checkpoint.h"
 
 namespace editq {
 
@@ -39,6 +40,7 @@ class Engine {
   // Judges and collects what the channels hold, and then forgets them.
   void Forget(const std::vector<ChannelId>& ids, std::vector<BatchPtr>& out);
 
+  Memory memory() { return {directory_, pipeline_, receipts_, analyses_}; }
   const ReleaseClock& clock() const { return clock_; }
   LiveAnalyses& analyses() { return analyses_; }
   const LiveAnalyses& analyses() const { return analyses_; }
@@ -53,7 +55,7 @@ class Engine {
  private:
   PlanSource Plans();
 
-  const ChannelDirectory& directory_;
+  ChannelDirectory& directory_;
   ChannelRules rules_;
   Pipeline pipeline_;
   ReleaseClock clock_;

@@ -6,8 +6,8 @@
 #include <filesystem>
 
 #include "filter/errors.h"
-#include "filter/formats/text.h"
 #include "filter/io/log.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

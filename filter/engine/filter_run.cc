@@ -31,7 +31,8 @@ FilterRun::FilterRun(const Config& config, std::vector<std::string> paths)
 std::optional<StateFolder> FilterRun::OpenState() {
   if (config_.state_path.empty()) return std::nullopt;
   StateFolder state(config_.state_path);
-  state.Load(engine_, directory_);
+  state.Load(engine_.memory());
+  engine_.Resume(0);
   return state;
 }
 
@@ -81,7 +82,7 @@ void FilterRun::Judge(Load& load) {
   if (!save) return;
   drafted_ = true;
   last_checkpoint_ = *step.now;
-  load.checkpoint = state_->Draft(engine_, directory_);
+  load.checkpoint = state_->Draft(engine_.memory());
 }
 
 void FilterRun::Write(Load& load) {
@@ -92,7 +93,7 @@ void FilterRun::Write(Load& load) {
   // The last step is past the judging stage, so nothing else is using the engine.
   if (load.step.end && !state_) engine_.analyses().Finish();
   if (load.step.end) analysis_output_.Drain();
-  if (load.step.end && state_) load.checkpoint = state_->Draft(engine_, directory_);
+  if (load.step.end && state_) load.checkpoint = state_->Draft(engine_.memory());
   if (!load.checkpoint) return;
   output_.Sync();
   state_->Commit(*load.checkpoint);

@@ -13,9 +13,9 @@
 #include "filter/engine/file_feed.h"
 #include "filter/engine/output_file.h"
 #include "filter/engine/reject_log.h"
-#include "filter/engine/state_folder.h"
 #include "filter/engine/turnstile.h"
 #include "filter/formats/writer.h"
+#include "filter/state/state_folder.h"
 
 namespace editq {
 

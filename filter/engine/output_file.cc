@@ -5,8 +5,8 @@
 #include <array>
 
 #include "filter/formats/proto/framing.h"
-#include "filter/formats/text.h"
 #include "filter/io/log.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "filter/engine/output_file.h"
-#include "filter/engine/state_folder.h"
 #include "filter/pipeline/receipts.h"
+#include "filter/state/state_folder.h"
 
 namespace editq {
 

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "filter/engine/checkpoint.h"
-#include "filter/engine/stored_state.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/formats/writer.h"
+#include "filter/state/checkpoint.h"
+#include "filter/state/stored_state.h"
 
 namespace editq {
 namespace {
@@ -35,7 +35,7 @@ void Partition::Restore(v1::partition::Manifest manifest, std::string_view snaps
           "its format version is not one that this editq reads");
   v1::partition::Snapshot parts;
   Require(ParseBody(snapshot, parts), "its snapshot can't be read");
-  const std::vector<ChannelId> ids = LoadCheckpoint(parts.checkpoint(), engine_, directory_);
+  const std::vector<ChannelId> ids = LoadCheckpoint(parts.checkpoint(), engine_.memory());
   Require(std::ssize(ids) == parts.keys_size(), "its channels and their keys disagree");
   for (std::size_t i = 0; i < ids.size(); ++i) {
     keys_.resize(std::max<std::size_t>(keys_.size(), ids[i] + 1));
@@ -109,7 +109,7 @@ std::string Partition::TakeSnapshot() {
     directory_.Recycle(idle);
   }
   v1::partition::Snapshot parts;
-  SaveCheckpoint(engine_, directory_,
+  SaveCheckpoint(engine_.memory(),
                  [&parts](std::string_view bytes) { parts.mutable_checkpoint()->append(bytes); });
   for (const ChannelId id : pipeline().channels().Ids()) parts.add_keys(keys_[id]);
   manifest_.set_offset(offset_);

@@ -23,7 +23,8 @@ Service::Service(const Config& config, ChannelDirectory& directory, Events event
                 output_->Add(std::move(job));
               }),
       keeps_recent_(config.serve.http.has_value()) {
-  if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine_, directory);
+  if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine_.memory());
+  engine_.Resume(0);
   analysis_output_.emplace(config, engine_, File::Mode::kAppend, false);
   output_ = std::make_unique<OutputThread>(OutputFile(config.output_path, File::Mode::kAppend),
                                            state_ ? &*state_ : nullptr, config.serve.sync,
@@ -45,7 +46,7 @@ void Service::Deliver() {
 
 void Service::Checkpoint() {
   OutputThread::Job job;
-  job.checkpoint = state_->Draft(engine_, directory_);
+  job.checkpoint = state_->Draft(engine_.memory());
   output_->Add(std::move(job));
   changed_ = false;
 }

@@ -8,9 +8,9 @@
 #include "filter/engine/analysis_output.h"
 #include "filter/engine/engine.h"
 #include "filter/engine/output_thread.h"
-#include "filter/engine/state_folder.h"
 #include "filter/formats/writer.h"
 #include "filter/report/html/recent_samples.h"
+#include "filter/state/state_folder.h"
 
 namespace editq {
 

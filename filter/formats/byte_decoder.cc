@@ -8,7 +8,7 @@
 
 #include "filter/errors.h"
 #include "filter/formats/proto/framing.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

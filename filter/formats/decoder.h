@@ -5,10 +5,10 @@
 #include <string>
 #include <string_view>
 
-#include "filter/formats/batch.h"
-#include "filter/formats/channel_directory.h"
 #include "filter/formats/input_options.h"
-#include "filter/formats/text.h"
+#include "filter/model/batch.h"
+#include "filter/model/channel_directory.h"
+#include "filter/text/text.h"
 
 namespace editq {
 
@@ -35,9 +35,6 @@ inline std::string_view TakeLine(std::string_view& lines) {
   lines = {size == lines.size() ? lines.end() : PastLineEnd(line.end(), lines.end()), lines.end()};
   return line;
 }
-
-// The one layout of a format that isn't delimited text.
-std::shared_ptr<const Layout> LayoutOf(Format format);
 
 // Hears about input that isn't as it should be. Lines count from 1.
 class InputListener {

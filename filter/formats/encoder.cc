@@ -3,7 +3,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

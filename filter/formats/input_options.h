@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "filter/formats/batch.h"
-#include "filter/formats/time/stamp.h"
+#include "filter/model/batch.h"
+#include "filter/text/time/stamp.h"
 
 namespace editq {
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include "filter/formats/bytes.h"
+#include "filter/model/bytes.h"
 
 namespace editq {
 

@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

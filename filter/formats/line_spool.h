@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "filter/formats/bytes.h"
+#include "filter/model/bytes.h"
 
 namespace editq {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "filter/formats/layout.h"
+#include "filter/model/layout.h"
 
 namespace editq {
 

@@ -8,7 +8,7 @@
 #include <boost/beast/http/write.hpp>
 #include <charconv>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

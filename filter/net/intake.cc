@@ -14,7 +14,7 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds kFirstRetry{100};
 constexpr milliseconds kLongestRetry{30'000};
-constexpr milliseconds kConnectTimeout{10'000};
+constexpr milliseconds kDialTimeout{10'000};
 
 std::string CauseOf(const std::exception_ptr& failure) {
   try {
@@ -54,7 +54,7 @@ class Intake::Dialer {
   void Dial() {
     const auto connect = [this](ErrorCode error, const Tcp::resolver::results_type& endpoints) {
       if (error || stopped_) return Retry(error.message());
-      timer_.expires_after(kConnectTimeout);
+      timer_.expires_after(kDialTimeout);
       timer_.async_wait([this](ErrorCode cancelled) {
         if (!cancelled) Hang();
       });

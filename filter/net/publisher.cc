@@ -6,8 +6,8 @@
 #include <boost/asio/write.hpp>
 #include <deque>
 
-#include "filter/formats/text.h"
 #include "filter/io/log.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -8,10 +8,10 @@
 #include "editq/v1/stream.pb.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/formats/proto/proto_encoder.h"
-#include "filter/formats/text.h"
 #include "filter/io/clock.h"
 #include "filter/io/log.h"
 #include "filter/net/listener.h"
+#include "filter/text/text.h"
 // After listener.h, which prepares for Asio.
 #include <boost/asio/connect.hpp>
 

@@ -7,8 +7,8 @@
 #include <string>
 
 #include "filter/config/config.h"
-#include "filter/formats/batch.h"
-#include "filter/formats/channel_directory.h"
+#include "filter/model/batch.h"
+#include "filter/model/channel_directory.h"
 
 namespace editq {
 

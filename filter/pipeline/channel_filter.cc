@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "core/circle.h"
-#include "filter/formats/time/calendar.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 #include "filter/pipeline/notes.h"
 #include "filter/pipeline/series.h"
 #include "filter/pipeline/standard_checks.h"

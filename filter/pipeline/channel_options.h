@@ -8,21 +8,10 @@
 #include <vector>
 
 #include "editq/esd.h"
-#include "filter/formats/verdict.h"
+#include "filter/model/band.h"
+#include "filter/model/verdict.h"
 
 namespace editq {
-
-// A closed interval, which may be open-ended on either side.
-struct Band {
-  static constexpr double kOpen = std::numeric_limits<double>::infinity();
-
-  bool operator==(const Band&) const = default;
-  bool Holds(double value) const { return value >= low && value <= high; }
-  bool bounded() const { return low > -kOpen || high < kOpen; }
-
-  double low = -kOpen;
-  double high = kOpen;
-};
 
 // Limits on the change in each `per_seconds`.
 struct RateLimits {

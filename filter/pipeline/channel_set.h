@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 #include "filter/pipeline/channel_filter.h"
 
 namespace editq {

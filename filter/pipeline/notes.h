@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "filter/formats/verdict.h"
+#include "filter/model/verdict.h"
 
 namespace editq {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 
 namespace editq {
 

@@ -5,7 +5,7 @@
 #include <deque>
 #include <vector>
 
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 #include "filter/pipeline/channel_set.h"
 #include "filter/pipeline/parked_rows.h"
 

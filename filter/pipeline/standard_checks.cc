@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/circle.h"
-#include "filter/formats/time/calendar.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/trailing_window.h"
-#include "filter/formats/batch.h"
+#include "filter/model/batch.h"
 #include "filter/pipeline/channel_options.h"
 
 namespace editq {

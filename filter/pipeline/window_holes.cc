@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "core/replacement.h"
-#include "filter/formats/number.h"
 #include "filter/pipeline/window_editor.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

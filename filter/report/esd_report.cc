@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

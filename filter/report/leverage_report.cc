@@ -7,7 +7,7 @@
 #include <map>
 
 #include "filter/errors.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

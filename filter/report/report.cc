@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

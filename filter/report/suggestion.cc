@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "filter/formats/number.h"
 #include "filter/report/report.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

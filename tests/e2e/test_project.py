@@ -9,18 +9,9 @@ import pytest
 from harness import EDITQ, ROOT, run, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    "core",
-    "io",
-    "formats",
-    "pipeline",
-    "analysis",
-    "config",
-    "report",
-    "engine",
-    "net",
-    "cli",
-]
+LAYERS = """core text io model formats simulation checks pipeline analysis state config report
+    engine net cli""".split()
+BLIND_TO_FORMATS = ["checks", "pipeline", "analysis"]
 
 
 def blocks(kind):
@@ -78,3 +69,4 @@ def test_dependencies_point_one_way():
         for source in (ROOT / ("core" if layer == "core" else f"filter/{layer}")).rglob("*.[ch]*"):
             used = re.findall(r'#include "filter/(\w+)/', source.read_text())
             assert [name for name in used if LAYERS.index(name) > rank] == [], source
+            assert layer not in BLIND_TO_FORMATS or "formats" not in used, source

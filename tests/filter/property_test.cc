@@ -7,7 +7,7 @@
 #include <map>
 #include <random>
 
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 #include "tests/stream.h"
 
 namespace editq {
@@ -117,7 +117,7 @@ RC_GTEST_PROP(Property, ACheckpointAtAnyPointChangesNothing, (std::uint64_t seed
   Stream before(config);
   before.Read(Text(std::span(feed).first(cut)));
   Stream after(config);
-  LoadCheckpoint(before.Save(), after.engine, after.directory);
+  LoadCheckpoint(before.Save(), after.engine.memory());
   after.Read(Text(std::span(feed).subspan(cut)));
   RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
 }

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "filter/formats/number.h"
-#include "filter/formats/time/time_reader.h"
+#include "filter/text/number.h"
+#include "filter/text/time/time_reader.h"
 
 namespace editq {
 namespace {

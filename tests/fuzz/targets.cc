@@ -47,7 +47,7 @@ void FinishAndCheck(Stream& stream) {
 // What it saves must load.
 void SaveAndCheck(Stream& stream) {
   Stream copy(stream.config);
-  LoadCheckpoint(stream.Save(), copy.engine, copy.directory);
+  LoadCheckpoint(stream.Save(), copy.engine.memory());
   FinishAndCheck(copy);
   FinishAndCheck(stream);
 }
@@ -111,7 +111,7 @@ void FuzzCheckpoint(std::string_view data) {
   Stream stream(ConfigFor(static_cast<unsigned char>(data[0])));
   try {
     Tolerate([&] {
-      LoadCheckpoint(bytes, stream.engine, stream.directory);
+      LoadCheckpoint(bytes, stream.engine.memory());
       std::string feed = "time,ch1,ch2\n";
       for (int i = 0; i < 40; ++i) feed += fmt::format("{},{},1\n", 1'704'067'245 + i, i % 3);
       stream.Read(feed);

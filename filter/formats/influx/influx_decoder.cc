@@ -6,8 +6,8 @@
 #include <charconv>
 #include <map>
 
-#include "filter/formats/column_names.h"
-#include "filter/formats/number.h"
+#include "filter/text/column_names.h"
+#include "filter/text/number.h"
 
 namespace editq {
 

@@ -5,7 +5,7 @@
 
 #include "filter/formats/influx/influx_decoder.h"
 #include "filter/formats/json/json_number.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 

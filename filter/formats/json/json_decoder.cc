@@ -6,10 +6,10 @@
 #include <cmath>
 #include <set>
 
-#include "filter/formats/column_names.h"
 #include "filter/formats/json/json_members.h"
-#include "filter/formats/number.h"
-#include "filter/formats/time/time_reader.h"
+#include "filter/text/column_names.h"
+#include "filter/text/number.h"
+#include "filter/text/time/time_reader.h"
 
 namespace editq {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "filter/formats/json/json_number.h"
 #include "filter/formats/json/json_writer.h"
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <simdjson.h>
 
-#include "filter/formats/batch.h"
-#include "filter/formats/number.h"
+#include "filter/model/batch.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

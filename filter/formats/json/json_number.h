@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "filter/formats/encoder.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 

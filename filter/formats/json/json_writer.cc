@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "filter/formats/number.h"
+#include "filter/text/number.h"
 
 namespace editq {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "filter/formats/bytes.h"
+#include "filter/model/bytes.h"
 
 namespace google::protobuf {
 class MessageLite;

@@ -6,7 +6,7 @@
 
 #include "editq/v1/stream.pb.h"
 #include "filter/formats/proto/framing.h"
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

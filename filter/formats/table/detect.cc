@@ -8,7 +8,7 @@
 #include "filter/formats/decoder.h"
 #include "filter/formats/table/fields.h"
 #include "filter/formats/table/table_sample.h"
-#include "filter/formats/time/date_order_vote.h"
+#include "filter/text/time/date_order_vote.h"
 
 namespace editq {
 namespace {

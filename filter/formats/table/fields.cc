@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "filter/formats/text.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "filter/formats/number.h"
 #include "filter/formats/table/fields.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

@@ -6,8 +6,8 @@
 #include <array>
 
 #include "filter/formats/decoder.h"
-#include "filter/formats/number.h"
 #include "filter/formats/table/fields.h"
+#include "filter/text/number.h"
 
 namespace editq {
 namespace {

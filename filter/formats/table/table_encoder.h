@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "filter/formats/encoder.h"
-#include "filter/formats/time/calendar.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 

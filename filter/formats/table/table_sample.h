@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "filter/formats/column_names.h"
 #include "filter/formats/input_options.h"
 #include "filter/formats/table/table_spec.h"
+#include "filter/text/column_names.h"
 
 namespace editq {
 

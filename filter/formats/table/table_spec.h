@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "filter/formats/layout.h"
-#include "filter/formats/number.h"
-#include "filter/formats/time/time_reader.h"
+#include "filter/model/layout.h"
+#include "filter/text/number.h"
+#include "filter/text/time/time_reader.h"
 
 namespace editq {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "filter/formats/time/calendar.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

@@ -6,8 +6,8 @@
 #include <array>
 #include <set>
 
-#include "filter/formats/text.h"
 #include "filter/report/html/page.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

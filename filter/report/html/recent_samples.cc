@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "filter/formats/text.h"
 #include "filter/report/html/page.h"
 #include "filter/report/html/trace_page.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {

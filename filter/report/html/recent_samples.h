@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "filter/formats/channel_directory.h"
+#include "filter/model/channel_directory.h"
 #include "filter/report/html/sketch.h"
 
 namespace editq {

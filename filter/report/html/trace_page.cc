@@ -6,10 +6,10 @@
 #include <numeric>
 
 #include "filter/formats/encoder.h"
-#include "filter/formats/text.h"
-#include "filter/formats/time/calendar.h"
 #include "filter/report/html/page.h"
 #include "filter/report/report.h"
+#include "filter/text/text.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+#include "filter/text/number.h"
+
+namespace editq {
+
+// QARTOD's codes.
+enum class Flag : std::uint8_t {
+  kPass = 1,
+  kNotEvaluated = 2,
+  kSuspect = 3,
+  kFail = 4,
+  kMissing = 9
+};
+
+inline constexpr std::array kFlags{Flag::kPass, Flag::kNotEvaluated, Flag::kSuspect, Flag::kFail,
+                                   Flag::kMissing};
+inline constexpr std::array<std::string_view, 5> kFlagNames{"pass", "not evaluated", "suspect",
+                                                            "fail", "missing"};
+
+constexpr std::size_t IndexOf(Flag flag) {
+  return flag == Flag::kMissing ? 4 : static_cast<std::size_t>(flag) - 1;
+}
+
+// A set of checks. Bit i is kCheckNames[i]; the wire format and the checkpoint rely on that.
+using Checks = std::uint16_t;
+inline constexpr Checks kRangeCheck = 1U << 0U;
+inline constexpr Checks kSpikeCheck = 1U << 1U;
+inline constexpr Checks kEsdCheck = 1U << 2U;
+inline constexpr Checks kRateCheck = 1U << 3U;
+inline constexpr Checks kFlatCheck = 1U << 4U;
+inline constexpr Checks kAttenuatedCheck = 1U << 5U;
+inline constexpr Checks kSeasonCheck = 1U << 6U;
+inline constexpr Checks kTimeCheck = 1U << 7U;
+inline constexpr Checks kMissingCheck = 1U << 8U;
+inline constexpr std::array<std::string_view, 9> kCheckNames{
+    "range", "spike", "esd", "rate", "flat", "attenuated", "season", "time", "missing"};
+
+// The checks that can pass a value, where the other two can only object.
+inline constexpr Checks kValueChecks = kTimeCheck - 1;
+
+struct Verdict {
+  void Suspect(Checks checks) { reasons |= checks; }
+  void Fail(Checks checks) {
+    reasons |= checks;
+    failures |= checks;
+  }
+
+  // The worst that any of `checks` found.
+  Flag FlagOf(Checks checks) const {
+    if ((reasons & kMissingCheck) != 0) return Flag::kMissing;
+    if ((failures & checks) != 0) return Flag::kFail;
+    if ((reasons & checks) != 0) return Flag::kSuspect;
+    return (checks & kValueChecks & ~skipped) != 0 ? Flag::kPass : Flag::kNotEvaluated;
+  }
+  Flag flag() const { return FlagOf(kValueChecks | kTimeCheck); }
+  bool keeps_value() const { return failures == 0 && (reasons & kMissingCheck) == 0; }
+
+  Checks reasons = 0;   // The checks that objected.
+  Checks failures = 0;  // Those of them that failed the sample.
+  Checks skipped = 0;   // The checks that did not run.
+  // The replacement of a failed or missing sample. For any other, the fitted value, if asked for.
+  double estimate = kNoValue;
+  double uncertainty = kNoValue;
+};
+
+}  // namespace editq

@@ -1,0 +1,37 @@
+// An engine's whole state as bytes. proto/editq/v1/checkpoint.proto describes the format.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <stdexcept>
+#include <string_view>
+
+#include "filter/analysis/live_analyses.h"
+#include "filter/pipeline/receipts.h"
+
+namespace editq {
+
+inline constexpr std::uint32_t kCheckpointVersion = 1;
+
+class CheckpointError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+// The parts of an engine that remember anything.
+struct Memory {
+  ChannelDirectory& directory;
+  Pipeline& pipeline;
+  Receipts& receipts;
+  LiveAnalyses& analyses;
+};
+
+// Gives `sink` the checkpoint in pieces. The pipeline must have just been collected in a hurry, so
+// that all it holds is parked.
+void SaveCheckpoint(const Memory& memory, const std::function<void(std::string_view)>& sink);
+
+// Into an engine that has seen nothing yet. After a CheckpointError the engine is of no use.
+// Returns the channels, in the order in which they were saved.
+std::vector<ChannelId> LoadCheckpoint(std::string_view bytes, const Memory& memory);
+
+}  // namespace editq

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "filter/io/file.h"
+#include "filter/state/checkpoint.h"
+
+namespace editq {
+
+// The folder of --state, locked for one process.
+//
+// Saving has two steps, because a checkpoint must not replace the last one before the output that
+// precedes it is safe.
+class StateFolder {
+ public:
+  explicit StateFolder(const std::string& path);
+
+  // Loads the checkpoint, if there is one. A damaged one is an error, and is left as it is.
+  void Load(const Memory& memory) const;
+  // Writes the next checkpoint beside the current one.
+  File Draft(const Memory& memory) const;
+  // Puts it in the current one's place.
+  void Commit(File& draft) const { ReplaceWith(draft, checkpoint_path_); }
+
+ private:
+  std::string checkpoint_path_;
+  File lock_;
+};
+
+}  // namespace editq

@@ -1,0 +1,236 @@
+#include "filter/text/time/time_reader.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstring>
+
+#include "filter/text/number.h"
+
+namespace editq {
+namespace {
+
+// Leaves room for a clock time and a zone's offset on top.
+constexpr Nanoseconds kLatest = INT64_MAX - 3 * kDay;
+
+bool Matches(const char* at, std::string_view pattern) {
+  for (const char expected : pattern) {
+    if (expected == '0' ? !IsDigit(*at) : *at != expected) return false;
+    ++at;
+  }
+  return true;
+}
+
+int TwoDigits(const char* at) { return (at[0] - '0') * 10 + (at[1] - '0'); }
+
+// Fractions of a day are written to a few decimals, and are never meant to the nanosecond.
+Nanoseconds ToMillisecond(Nanoseconds time) {
+  constexpr Nanoseconds kMillisecond = kSecond / 1000;
+  return FloorDivide(time + kMillisecond / 2, kMillisecond) * kMillisecond;
+}
+
+std::optional<int> ReadWhole(std::string_view text) {
+  const std::optional<std::int64_t> scaled = ReadScaled(text, 1000);
+  if (!scaled || *scaled < 0 || *scaled % 1000 != 0 || *scaled > 1'000'000'000) return std::nullopt;
+  return static_cast<int>(*scaled / 1000);
+}
+
+}  // namespace
+
+Nanoseconds EpochUnit(double count) {
+  Nanoseconds unit = kSecond;
+  while (unit > 1 && std::abs(count) * static_cast<double>(unit) >= 1e20) unit /= 1000;
+  return unit;
+}
+
+bool TimeReader::ReadIsoMinute(const char* at) {
+  constexpr std::size_t kDateSize = 10;
+  if ((at[10] != 'T' && at[10] != ' ') || !Matches(at + 11, "00:00") || TwoDigits(at + 11) > 23 ||
+      TwoDigits(at + 14) > 59) {
+    return false;
+  }
+  if (std::memcmp(at, iso_minute_text_.data(), kDateSize) != 0 || at[0] == 0) {
+    if (!Matches(at, "0000-00-00")) return false;
+    const std::optional<Nanoseconds> day =
+        Midnight({TwoDigits(at) * 100 + TwoDigits(at + 2), TwoDigits(at + 5), TwoDigits(at + 8)});
+    if (!day) return false;
+    iso_day_ = *day;
+  }
+  iso_minute_ = iso_day_ + TwoDigits(at + 11) * kHour + TwoDigits(at + 14) * kMinute;
+  std::memcpy(iso_minute_text_.data(), at, iso_minute_text_.size());
+  return true;
+}
+
+const char* TimeReader::ReadIso(const char* at, Nanoseconds& time) {
+  if ((std::memcmp(at, iso_minute_text_.data(), iso_minute_text_.size()) != 0 || at[0] == 0) &&
+      !ReadIsoMinute(at)) {
+    return nullptr;
+  }
+  at += iso_minute_text_.size();
+  Nanoseconds local = iso_minute_;
+  if (*at == ':') {
+    if (!IsDigit(at[1]) || !IsDigit(at[2]) || at[1] > '5') return nullptr;
+    local += TwoDigits(at + 1) * kSecond;
+    at += 3;
+    if (*at == '.' && IsDigit(at[1])) {
+      std::uint32_t place = kSecond;
+      for (++at; IsDigit(*at); ++at) local += (*at - '0') * Nanoseconds{place /= 10};
+    }
+  }
+  if (*at == 'Z') {
+    time = local;
+    ++at;
+  } else if (*at == '+' || *at == '-') {
+    if (!Matches(at + 1, "00:00") || TwoDigits(at + 1) > 18 || at[4] > '5') return nullptr;
+    time =
+        local - (*at == '-' ? -1 : 1) * (TwoDigits(at + 1) * kHour + TwoDigits(at + 4) * kMinute);
+    at += 6;
+  } else if (*at == ' ' && !IsDigit(at[1])) {
+    return nullptr;  // A zone or "PM" may follow.
+  } else {
+    time = style_.zone.ToUtc(local, Earliest());
+  }
+  last_ = time;
+  return at;
+}
+
+void TimeReader::Add(TimePart part, std::string_view text) {
+  if (part == TimePart::kStamp && Has(part)) {
+    if (Text(part).data() != joined_.data()) joined_ = Text(part);
+    text = joined_.append(" ").append(text);
+  }
+  parts_[static_cast<std::size_t>(part)] = text;
+  present_ |= 1U << static_cast<unsigned>(part);
+}
+
+std::optional<Nanoseconds> TimeReader::ReadAny(std::string_view text, std::string& cause) {
+  Add(ReadNumber(text) ? TimePart::kCount : TimePart::kStamp, text);
+  return Take(cause);
+}
+
+std::optional<Nanoseconds> TimeReader::Take(std::string& cause) {
+  cause.clear();
+  const std::optional<Nanoseconds> time = Combine(cause);
+  if (time) {
+    last_ = std::min(*time, kLatest);
+  } else if (cause.empty()) {
+    std::string written;
+    for (std::size_t i = 0; i < kTimeParts; ++i) {
+      if (Has(static_cast<TimePart>(i))) written.append(parts_[i]).append(" ");
+    }
+    cause = Trim(written).empty()
+                ? "it has no time"
+                : fmt::format("{} is not a time from 1678 to 2261", Quoted(Trim(written)));
+  }
+  Discard();
+  return time;
+}
+
+std::optional<Nanoseconds> TimeReader::ReadCount() {
+  const std::string_view text = Text(TimePart::kCount);
+  const Nanoseconds unit = style_.unit > 0 ? style_.unit : EpochUnit(ReadNumber(text).value_or(0));
+  const std::optional<Nanoseconds> count = ReadScaled(text, unit);
+  Nanoseconds time = 0;
+  if (!count || __builtin_add_overflow(*count, style_.origin, &time)) return std::nullopt;
+  if (!style_.count_is_local) return time;
+  if (time > kLatest || time < -kLatest) return std::nullopt;
+  if (unit == kDay) time = ToMillisecond(time);
+  return style_.zone.ToUtc(time, Earliest());
+}
+
+std::optional<Nanoseconds> TimeReader::DayFromParts() const {
+  const std::optional<int> year = ReadWhole(Text(TimePart::kYear));
+  if (!year) return std::nullopt;
+  if (Has(TimePart::kDayOfYear)) {
+    const std::optional<Nanoseconds> start = Midnight({FullYear(*year), 1, 1});
+    const std::optional<Nanoseconds> days = ReadScaled(Text(TimePart::kDayOfYear), kDay);
+    if (!start || !days || *days < kDay || *days > 367 * kDay) return std::nullopt;
+    // Where the clock has columns of its own, a fraction of the day would count it twice.
+    const bool clocked = Has(TimePart::kHour) || Has(TimePart::kHhmm) || Has(TimePart::kStamp);
+    return *start + (clocked ? *days / kDay * kDay : ToMillisecond(*days)) - kDay;
+  }
+  if (!Has(TimePart::kMonth) || !Has(TimePart::kDay)) return std::nullopt;
+  const int month = ReadWhole(Text(TimePart::kMonth)).value_or(MonthNamed(Text(TimePart::kMonth)));
+  return Midnight({FullYear(*year), month, ReadWhole(Text(TimePart::kDay)).value_or(0)});
+}
+
+std::optional<Nanoseconds> TimeReader::ClockFromParts() const {
+  Nanoseconds clock = 0;
+  for (const auto& [part, unit, most] :
+       {std::tuple{TimePart::kHour, kHour, kDay}, std::tuple{TimePart::kMinute, kMinute, kHour - 1},
+        std::tuple{TimePart::kSecond, kSecond, kMinute + kSecond},
+        std::tuple{TimePart::kMillisecond, kSecond / 1000, kSecond}}) {
+    if (!Has(part)) continue;
+    const std::optional<Nanoseconds> amount = ReadScaled(Text(part), unit);
+    if (!amount || *amount < 0 || *amount > most) return std::nullopt;
+    clock += *amount;
+  }
+  for (const auto& [part, scale] : {std::pair{TimePart::kHhmm, 100}, {TimePart::kHhmmss, 1}}) {
+    if (!Has(part)) continue;
+    const std::int64_t digits = std::int64_t{ReadWhole(Text(part)).value_or(99)} * scale;
+    if (digits > 240000 || digits / 100 % 100 > 59 || digits % 100 > 60) return std::nullopt;
+    clock += digits / 10000 * kHour + digits / 100 % 100 * kMinute + digits % 100 * kSecond;
+  }
+  return clock;
+}
+
+std::optional<Nanoseconds> TimeReader::DayOf(const Stamp& stamp, std::string& cause) {
+  if (Has(TimePart::kYear)) return DayFromParts();
+  if (!stamp.has_date) {
+    if (!stamp.has_clock) return std::nullopt;
+    // With no date, a clock that falls by over half a day has passed midnight.
+    if (last_ > dateless_day_ + stamp.clock + kDay / 2 && last_ < kLatest / 2)
+      dateless_day_ += kDay;
+    return dateless_day_;
+  }
+  if (stamp.needs_order && style_.order == DateOrder::kUnknown && stamp.date[0] != stamp.date[1]) {
+    const bool month_first = stamp.MidnightIn(DateOrder::kMonthFirst).has_value();
+    const bool day_first = stamp.MidnightIn(DateOrder::kDayFirst).has_value();
+    if (month_first && day_first && stamp.date_separator != '.') {
+      cause = fmt::format("day and month can't be told apart in {}: give --date-order mdy or dmy",
+                          Quoted(Text(TimePart::kStamp)));
+      return std::nullopt;
+    }
+    if (month_first || day_first) {
+      style_.order = day_first ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+    }
+  }
+  return stamp.MidnightIn(style_.order);
+}
+
+std::optional<Nanoseconds> TimeReader::InZone(Nanoseconds local, std::string_view name,
+                                              std::string& cause) {
+  if (name.empty()) return style_.zone.ToUtc(local, Earliest());
+  if (const std::optional<Nanoseconds> offset = ReadOffset(name)) return local - *offset;
+  if (name != named_zone_.name()) {
+    std::optional<Zone> zone = Zone::Named(name);
+    if (!zone && style_.zone.name() != "UTC") return style_.zone.ToUtc(local, Earliest());
+    if (!zone) {
+      cause = fmt::format("the time zone {} is not known: give --timezone", Quoted(name));
+      return std::nullopt;
+    }
+    named_zone_ = *std::move(zone);
+  }
+  return named_zone_.ToUtc(local, Earliest());
+}
+
+std::optional<Nanoseconds> TimeReader::Combine(std::string& cause) {
+  if (Has(TimePart::kCount)) return ReadCount();
+  std::optional<Stamp> stamp = Has(TimePart::kStamp) ? ReadStamp(Text(TimePart::kStamp)) : Stamp{};
+  if (stamp && Has(TimePart::kCompact)) {
+    const std::optional<Stamp> compact = ReadCompactStamp(Text(TimePart::kCompact));
+    if (!compact) return std::nullopt;
+    stamp->has_date = true;
+    stamp->date = compact->date;
+    stamp->clock += compact->clock;
+  }
+  if (!stamp) return std::nullopt;
+  const std::optional<Nanoseconds> day = DayOf(*stamp, cause);
+  const std::optional<Nanoseconds> clock = ClockFromParts();
+  if (!day || !clock || *day > kLatest - stamp->clock - *clock) return std::nullopt;
+  const Nanoseconds local = *day + stamp->clock + *clock;
+  if (stamp->offset) return local - *stamp->offset;
+  return InZone(local, Has(TimePart::kZone) ? Text(TimePart::kZone) : stamp->zone_name, cause);
+}
+
+}  // namespace editq
