@@ -16,4 +16,14 @@ class InputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// Stored state that no run could have written.
+class CheckpointError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+inline void Require(bool holds, const char* what) {
+  if (!holds) throw CheckpointError(what);
+}
+
 }  // namespace editq

@@ -99,7 +99,11 @@ void FindCircle(const std::string& name, std::span<const double> values,
 GoodSamples FindGoodSamples(std::span<const Nanoseconds> times, std::span<const double> values,
                             const ChannelOptions& options) {
   Workspace workspace;
-  ChannelFilter filter(std::make_shared<const ChannelPlan>(options), workspace);
+  Value range = Value::Word("", "0:0");
+  range.key = "range";
+  const auto plan = std::make_shared<ChannelPlan>(std::span(&range, 1));
+  plan->options = options;
+  ChannelFilter filter(plan, workspace);
   std::vector<std::size_t> rows;
   for (std::size_t row = 0; row < values.size(); ++row) {
     if (std::isnan(values[row])) continue;

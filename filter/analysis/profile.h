@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "filter/model/band.h"
 #include "filter/model/batch.h"
-#include "filter/pipeline/channel_options.h"
 
 namespace editq {
 

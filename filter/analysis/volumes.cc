@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/checks/range.h"
 #include "filter/text/number.h"
 
 namespace editq {

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include "filter/cli/command.h"
-#include "filter/config/channel_keys.h"
 #include "filter/engine/file_feed.h"
 #include "filter/errors.h"
 #include "filter/text/text.h"
@@ -32,8 +31,8 @@ void CheckConfiguration(const ConfigSource& source) {
   std::string text = fmt::format("{} is a valid configuration\n", source.path);
   const std::vector<ChannelRules::Rule>& rules = config.channels.rules();
   for (std::size_t i = 0; i < rules.size(); ++i) {
-    text += fmt::format("  {:<16} {}\n", Quoted(rules[i].glob),
-                        DescribeChecks(config.channels.OptionsWith(i)));
+    text +=
+        fmt::format("  {:<16} {}\n", Quoted(rules[i].glob), config.channels.PlanWith(i).Describe());
   }
   Print(text);
 }
@@ -71,7 +70,7 @@ int CheckData(const std::string& path, Config config) {
                       WithCommas(log.rejects() + log.flaws()), WithCommas(directory.size()));
   for (ChannelId id = 0; id < std::min(directory.size(), kMostListed); ++id) {
     const auto plan = config.channels.PlanFor(directory.Name(id), directory.Field(id));
-    text += fmt::format("  {:<16} {}\n", Quoted(directory.Name(id)), DescribeChecks(plan->options));
+    text += fmt::format("  {:<16} {}\n", Quoted(directory.Name(id)), plan->Describe());
   }
   Print(text);
   return config.strict && log.has_bad_lines() ? 1 : 0;

@@ -1,6 +1,6 @@
+#include "filter/checks/esd.h"
 #include "core/esd_screen.h"
 #include "filter/cli/analysis_command.h"
-#include "filter/config/channel_keys.h"
 #include "filter/errors.h"
 #include "filter/report/esd_report.h"
 #include "filter/text/text.h"

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "filter/config/channel_keys.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/text/text.h"
@@ -46,27 +45,22 @@ void ChannelRules::Add(Rule rule) {
   rules_.push_back(std::move(rule));
 }
 
-ChannelOptions ChannelRules::Combine(std::vector<std::size_t> rules) const {
+ChannelPlan ChannelRules::Combine(std::vector<std::size_t> rules) const {
   rules.insert(rules.end(), general_.begin(), general_.end());
   std::ranges::sort(rules, {}, [&](std::size_t i) { return std::pair(rules_[i].rank, i); });
   rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
-  ChannelOptions options;
-  for (const std::size_t rule : rules) {
-    for (const Value& setting : rules_[rule].settings) ChannelKeys().Set(options, setting);
-  }
-  options.fitted = output_.fitted;
-  options.each_check = output_.each_check;
-  return options;
+  std::vector<Value> settings;
+  for (const std::size_t rule : rules)
+    std::ranges::copy(rules_[rule].settings, std::back_inserter(settings));
+  return ChannelPlan(settings, output_.fitted, output_.each_check);
 }
-
-ChannelOptions ChannelRules::OptionsWith(std::size_t rule) const { return Combine({rule}); }
 
 void ChannelRules::Validate() const {
   // A fault of the general rules would show in every other, so they come first, strongest first.
   std::vector<std::size_t> order(general_.rbegin(), general_.rend());
   for (std::size_t i = 0; i < rules_.size(); ++i) order.push_back(i);
   for (const std::size_t i : order) {
-    const std::string problem = OptionsWith(i).Problem();
+    const std::string problem = PlanWith(i).Problem();
     if (!problem.empty()) throw UsageError(fmt::format("{}: {}", rules_[i].place, problem));
   }
 }
@@ -85,14 +79,13 @@ std::shared_ptr<const ChannelPlan> ChannelRules::PlanFor(std::string_view name,
   std::shared_ptr<const ChannelPlan>& plan = plans_[matches];
   if (plan) return plan;
   for (const std::size_t i : matches) rules_[i].used = true;
-  ChannelOptions options = Combine(matches);
+  plan = std::make_shared<const ChannelPlan>(Combine(matches));
   // Two globs can clash in a name that no check of the file could foresee.
-  if (const std::string problem = options.Problem(); !problem.empty()) {
+  if (const std::string problem = plan->Problem(); !problem.empty()) {
     Say(fmt::format("the settings that match {} clash ({}); only those of {} apply", Quoted(name),
                     problem, rules_[matches.back()].place));
-    options = OptionsWith(matches.back());
+    plan = std::make_shared<const ChannelPlan>(PlanWith(matches.back()));
   }
-  plan = std::make_shared<const ChannelPlan>(std::move(options));
   return plan;
 }
 

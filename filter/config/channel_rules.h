@@ -8,9 +8,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "filter/checks/channel_plan.h"
 #include "filter/formats/encoder.h"
 #include "filter/model/value.h"
-#include "filter/pipeline/window_editor.h"
 
 namespace editq {
 
@@ -38,11 +38,11 @@ class ChannelRules {
   // A rule matches a channel by its whole name or by its field.
   std::shared_ptr<const ChannelPlan> PlanFor(std::string_view name, std::string_view field);
   const std::vector<Rule>& rules() const { return rules_; }
-  // The options that result from this rule and those for every channel.
-  ChannelOptions OptionsWith(std::size_t rule) const;
+  // The plan that results from this rule and those for every channel.
+  ChannelPlan PlanWith(std::size_t rule) const { return Combine({rule}); }
 
  private:
-  ChannelOptions Combine(std::vector<std::size_t> rules) const;
+  ChannelPlan Combine(std::vector<std::size_t> rules) const;
 
   std::vector<Rule> rules_;
   std::vector<std::size_t> general_;

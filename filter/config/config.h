@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "filter/analysis/analysis_options.h"
+#include "filter/checks/list.h"
 #include "filter/config/channel_rules.h"
 #include "filter/config/kafka_options.h"
 #include "filter/formats/encoder.h"
@@ -47,7 +48,7 @@ struct ServeOptions {
 // Everything that `filter` and `serve` can be told. docs/configuration.md has each key.
 struct Config {
   InputOptions input;
-  OutputOptions output;
+  OutputOptions output{.reasons = AllReasons()};
   ChannelRules channels;
   std::string output_path = "-";
   std::string rejects_path;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "filter/checks/list.h"
 #include "filter/text/number.h"
 
 namespace editq {
@@ -39,8 +40,8 @@ void MetricsPage::AddTally(const Tally& tally, std::uint64_t held, std::size_t c
         std::to_string(static_cast<int>(flag)));
   }
   Family("reasons_total", "Samples that each check objected to.");
-  for (std::size_t i = 0; i < kCheckNames.size(); ++i)
-    Add(static_cast<double>(tally.by_reason[i]), "reason", kCheckNames[i]);
+  for (std::size_t i = 0; !AllReasons()[i].empty(); ++i)
+    Add(static_cast<double>(tally.by_reason[i]), "reason", AllReasons()[i]);
   Single("replacements_total", "Failed or missing samples that got a replacement.", tally.replaced);
   Single("held_samples", "Samples that wait for a verdict.", held);
   Single("channels", "Channels that are remembered.", channels);

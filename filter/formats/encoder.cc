@@ -1,5 +1,6 @@
 #include "filter/formats/encoder.h"
 
+#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -17,27 +18,25 @@ char* WriteRounded(char* out, double value, int digits) {
 
 }  // namespace
 
-char* WriteReasons(char* out, Checks reasons) {
-  const char* const start = out;
-  for (std::size_t i = 0; (reasons >> i) != 0; ++i) {
-    if (((reasons >> i) & 1) == 0) continue;
+char* WriteReasons(char* out, Checks reasons, const ReasonNames& names) {
+  for (const char* const start = out; reasons != 0; reasons &= reasons - 1) {
     if (out != start) *out++ = '+';
-    out = Put(out, kCheckNames[i]);
+    out = Put(out, names[static_cast<std::size_t>(std::countr_zero(reasons))]);
   }
   return out;
 }
 
 std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty) {
-  std::vector<VerdictField> fields{
-      {Kind::kFlag, "flag"}, {Kind::kReason, "reason"}, {Kind::kClean, "clean"}};
+  std::vector<VerdictField> fields{{Kind::kFlag, "flag"},
+                                   {Kind::kReason, "reason", 0, options.reasons},
+                                   {Kind::kClean, "clean"}};
   if (with_uncertainty) fields.push_back({Kind::kUncertainty, "uncertainty"});
   if (options.fitted) {
     fields.push_back({Kind::kFitted, "fitted"});
     fields.push_back({Kind::kResidual, "residual"});
   }
   for (std::size_t i = 0; options.each_check && ((kValueChecks >> i) & 1) != 0; ++i) {
-    fields.push_back(
-        {Kind::kCheckFlag, std::string(kCheckNames[i]) + "_flag", static_cast<Checks>(1U << i)});
+    fields.push_back({Kind::kCheckFlag, std::string(options.reasons[i]) + "_flag", 1U << i});
   }
   return fields;
 }
@@ -53,7 +52,7 @@ char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::
       return out + 1;
     }
     case Kind::kReason:
-      return WriteReasons(out, verdict.reasons);
+      return WriteReasons(out, verdict.reasons, field.reasons);
     case Kind::kClean:
       if (verbatim && verdict.keeps_value()) return Put(out, batch.TextOf(batch.texts[cell]));
       return WriteNumber(out, batch.CleanOf(cell));

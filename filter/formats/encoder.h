@@ -15,11 +15,12 @@ namespace editq {
 struct OutputOptions {
   bool operator==(const OutputOptions&) const = default;
 
-  std::optional<Format> format;      // The first input's, if unset.
-  bool uncertainty = false;          // For tables: the other formats always have it.
-  bool fitted = false;               // The fitted value and the residual.
-  bool each_check = false;           // Each check's own flag.
-  std::vector<std::string> derived;  // The derived channels, which a table has columns for.
+  std::optional<Format> format{};      // The first input's, if unset.
+  bool uncertainty = false;            // For tables: the other formats always have it.
+  bool fitted = false;                 // The fitted value and the residual.
+  bool each_check = false;             // Each check's own flag.
+  std::vector<std::string> derived{};  // The derived channels, which a table has columns for.
+  ReasonNames reasons{};
 };
 
 // Writes batches with their verdicts in one format.
@@ -48,20 +49,21 @@ struct VerdictField {
   Kind kind;
   std::string name;
   Checks check = 0;
+  ReasonNames reasons{};
 };
 
 // In their order of output.
 std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty);
 
 // The most that WriteField writes, besides a copy of the value's own text.
-inline constexpr std::size_t kLongestField = 72;
+inline constexpr std::size_t kLongestField = 128;
 
 // Writes the field bare, or nothing if it has no value. The value's own text stands for `clean`
 // if `verbatim`.
 char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::size_t cell,
                  bool verbatim);
 
-char* WriteReasons(char* out, Checks reasons);
+char* WriteReasons(char* out, Checks reasons, const ReasonNames& names);
 
 // Whether a batch's numbers are written as any format would write them.
 inline bool HasPlainNumbers(const Layout& layout) {

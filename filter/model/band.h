@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <limits>
 
 namespace editq {
@@ -10,6 +11,9 @@ struct Band {
 
   bool operator==(const Band&) const = default;
   bool Holds(double value) const { return value >= low && value <= high; }
+  Band Within(const Band& other) const {
+    return {std::max(low, other.low), std::min(high, other.high)};
+  }
   bool bounded() const { return low > -kOpen || high < kOpen; }
 
   double low = -kOpen;

@@ -69,6 +69,16 @@ double Value::Seconds() const {
   return seconds;
 }
 
+double Value::Amount() const {
+  if (!(Number() >= 0)) Refuse("0 or more");
+  return Number();
+}
+
+double Value::Duration() const {
+  if (Seconds() <= 0) Refuse("a duration above 0");
+  return Seconds();
+}
+
 std::string Value::Text() const {
   if (kind != Kind::kText && kind != Kind::kWord) Refuse("text in quotes");
   return text;

@@ -25,6 +25,11 @@ struct Value {
   std::size_t Count(std::size_t least = 0, std::size_t most = std::size_t{1} << 40U) const;
   // A number of seconds, or text such as "500ms" or "2h".
   double Seconds() const;
+  // These two must be 0 or more, and above 0.
+  double Amount() const;
+  double Duration() const;
+  // `false`, which turns off a check that a weaker rule has set.
+  bool IsOff() const { return text == "false" && kind != Kind::kText; }
   std::string Text() const;
   // One item or a list of them. A word is split at its commas.
   std::vector<Value> Items() const;

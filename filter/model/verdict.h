@@ -26,22 +26,18 @@ constexpr std::size_t IndexOf(Flag flag) {
   return flag == Flag::kMissing ? 4 : static_cast<std::size_t>(flag) - 1;
 }
 
-// A set of checks. Bit i is kCheckNames[i]; the wire format and the checkpoint rely on that.
-using Checks = std::uint16_t;
-inline constexpr Checks kRangeCheck = 1U << 0U;
-inline constexpr Checks kSpikeCheck = 1U << 1U;
-inline constexpr Checks kEsdCheck = 1U << 2U;
-inline constexpr Checks kRateCheck = 1U << 3U;
-inline constexpr Checks kFlatCheck = 1U << 4U;
-inline constexpr Checks kAttenuatedCheck = 1U << 5U;
-inline constexpr Checks kSeasonCheck = 1U << 6U;
+// A set of checks, by the bits of their reasons, which the checkpoint stores. Each check has its
+// own in its header. These two bear on the flag itself.
+using Checks = std::uint32_t;
+inline constexpr std::size_t kMostReasons = 32;
 inline constexpr Checks kTimeCheck = 1U << 7U;
 inline constexpr Checks kMissingCheck = 1U << 8U;
-inline constexpr std::array<std::string_view, 9> kCheckNames{
-    "range", "spike", "esd", "rate", "flat", "attenuated", "season", "time", "missing"};
 
-// The checks that can pass a value, where the other two can only object.
+// The checks that can pass a value, and have a flag of their own. The others can only object.
 inline constexpr Checks kValueChecks = kTimeCheck - 1;
+
+// By bit.
+using ReasonNames = std::array<std::string_view, kMostReasons>;
 
 struct Verdict {
   void Suspect(Checks checks) { reasons |= checks; }
@@ -57,7 +53,7 @@ struct Verdict {
     if ((reasons & checks) != 0) return Flag::kSuspect;
     return (checks & kValueChecks & ~skipped) != 0 ? Flag::kPass : Flag::kNotEvaluated;
   }
-  Flag flag() const { return FlagOf(kValueChecks | kTimeCheck); }
+  Flag flag() const { return FlagOf(~Checks{0}); }
   bool keeps_value() const { return failures == 0 && (reasons & kMissingCheck) == 0; }
 
   Checks reasons = 0;   // The checks that objected.

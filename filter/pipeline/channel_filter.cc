@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "core/circle.h"
-#include "filter/text/time/calendar.h"
+#include "filter/checks/esd.h"
+#include "filter/checks/range.h"
+#include "filter/checks/spike.h"
+#include "filter/pipeline/replacements.h"
 
 namespace editq {
 namespace {
@@ -21,70 +23,80 @@ constexpr double kLongestStep = 1e18;
 }  // namespace
 
 ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace& workspace,
-                             ChannelState state)
-    : state_(std::move(state)), plan_(std::move(plan)), workspace_(&workspace) {
+                             ChannelState state, const stored::Channel* record)
+    : vetted_(state.queued == 0),
+      state_(std::move(state)),
+      plan_(std::move(plan)),
+      workspace_(&workspace) {
+  state_.memories.reserve(plan_->checks.size());
+  for (const std::unique_ptr<Check>& check : plan_->checks) {
+    const std::unique_ptr<CheckMemory>& memory = state_.memories.emplace_back(check->NewMemory());
+    if (memory && record != nullptr) memory->Restore(*record);
+  }
   state_.series.Reserve(0, plan_->options.method == Method::kClassic);
   Refresh();
+  if (state_.queued >= block_size_) Advance();
 }
 
 // The single Push, with its state in registers. Returns how many samples it took.
-[[gnu::noinline]] std::size_t ChannelFilter::AppendOrdinary(std::span<const Row> rows,
-                                                            const double* value,
-                                                            std::size_t stride) {
-  Series& series = state_.series;
+std::size_t ChannelFilter::QueueOrdinary(std::span<const Row> rows, const double* value,
+                                         std::size_t stride) {
   const Ordinary ordinary = ordinary_;
-  double* const xs = &series.x[series.size];
-  double* const ys = &series.y[series.size];
-  double x = state_.last_x;
+  Nanoseconds* const times = &state_.times[state_.queued];
+  double* const values = &state_.values[state_.queued];
   Nanoseconds last_time = state_.last_time;
   std::size_t count = 0;
   for (const Row& row : rows) {
-    const double y = *value;
-    if (!ordinary.Holds(row.time, last_time, y)) [[unlikely]] {
+    if (!ordinary.Holds(row.time, last_time, *value)) [[unlikely]] {
       break;
     }
-    x += static_cast<double>(row.time - std::exchange(last_time, row.time));
-    xs[count] = x;
-    ys[count++] = y;
+    times[count] = last_time = row.time;
+    values[count++] = *value;
     value += stride;
   }
-  std::iota(&series.sample[series.size], &series.sample[series.size] + count, state_.pushed);
-  series.size += count;
+  state_.queued += count;
   state_.last_time = last_time;
-  state_.last_x = x;
   state_.pushed += static_cast<SampleNumber>(count);
   return count;
 }
 
 void ChannelFilter::Push(std::span<const Row> rows, const double* values, std::size_t stride) {
-  Series& series = state_.series;
   for (std::size_t row = 0; row < rows.size();) {
     if (!ordinary_.Holds(rows[row].time, state_.last_time, values[row * stride])) {
       Examine(rows[row].time, values[row * stride]);
       ++row;
       continue;
     }
-    row += AppendOrdinary(rows.subspan(row, std::min(rows.size() - row, due_ - series.size)),
-                          values + row * stride, stride);
-    if (series.size == due_) Advance();
+    row +=
+        QueueOrdinary(rows.subspan(row, std::min(rows.size() - row, block_size_ - state_.queued)),
+                      values + row * stride, stride);
+    if (state_.queued == block_size_) Advance();
   }
 }
 
-// A block has come due on the ordinary path.
 void ChannelFilter::Advance() {
-  due_ = Editor().Advance();
-  ordinary_.step = LongestOrdinaryStep();
-  Release();
+  CheckQueue();
+  PlanBlock();
 }
 
-std::uint64_t ChannelFilter::LongestOrdinaryStep() const {
-  const Series& series = state_.series;
-  if (!series.settled || series.size == 0 || series.x[series.size - 1] != state_.last_x) return 0;
-  return static_cast<std::uint64_t>(
-      std::min({LongestGap(), kGapIntervals * series.usual_interval, kLongestStep}));
+Block ChannelFilter::NewBlock(SampleNumber first) {
+  return {plan_->options, state_.notes, workspace_->usable, first};
+}
+
+void ChannelFilter::CheckQueue() {
+  if (state_.queued == 0) return;
+  Block block = NewBlock(Checked());
+  block.times = {state_.times.data(), state_.queued};
+  block.values = {state_.values.data(), std::exchange(state_.queued, 0)};
+  block.first_step = Elapsed(state_.checked_time, block.times[0]);
+  block.ordinary = std::exchange(vetted_, true);
+  state_.last_step = block.Step(block.size() - 1);
+  RunChecks(block);
+  Join(block);
 }
 
 void ChannelFilter::Examine(Nanoseconds time, double value) {
+  CheckQueue();
   const Sample sample{time, value, state_.pushed++};
   if (state_.leap) {
     const Sample leap = *std::exchange(state_.leap, std::nullopt);
@@ -96,14 +108,9 @@ void ChannelFilter::Examine(Nanoseconds time, double value) {
   }
   Order(sample);
   Refresh();
-  if (IsOverdue()) Flush();
 }
 
-bool ChannelFilter::IsOverdue() const {
-  return held() > kMostHeldBesidesPoints + (state_.series.size - state_.series.closed);
-}
-
-void ChannelFilter::Order(const Sample& sample) {
+void ChannelFilter::Order(Sample sample) {
   if (state_.started && sample.time <= state_.last_time) {
     if (!IsSetBack(sample.time)) {
       SetAside(sample);
@@ -111,7 +118,6 @@ void ChannelFilter::Order(const Sample& sample) {
     }
     Editor().EndStretch();
     state_.started = false;
-    state_.standard.reset();
   }
   state_.late_count = 0;
   const double usual = UsualInterval();
@@ -134,48 +140,6 @@ bool ChannelFilter::IsSetBack(Nanoseconds time) {
          Elapsed(time, state_.last_time) > kSetBackIntervals * Elapsed(before, time);
 }
 
-void ChannelFilter::SetAside(const Sample& sample) {
-  if (IsPresent(sample)) CheckRange(sample);
-  Verdict& verdict = state_.notes.On(sample.number);
-  verdict.Suspect(kTimeCheck);
-  verdict.skipped |= kValueChecks & ~kRangeCheck;
-}
-
-bool ChannelFilter::IsPresent(const Sample& sample) {
-  const std::vector<double>& sentinels = plan_->options.missing;
-  if (!std::isnan(sample.value) && std::ranges::find(sentinels, sample.value) == sentinels.end())
-    return true;
-  state_.notes.On(sample.number).Suspect(kMissingCheck);
-  return false;
-}
-
-// Both return whether the value may enter a fit.
-bool ChannelFilter::CheckRange(const Sample& sample) {
-  const ChannelOptions& options = plan_->options;
-  if (!options.Within(options.range, sample.value) || std::abs(sample.value) > kLargestCredible) {
-    state_.notes.On(sample.number).Fail(kRangeCheck);
-    return false;
-  }
-  if (!options.Within(options.suspect_range, sample.value))
-    state_.notes.On(sample.number).Suspect(kRangeCheck);
-  return true;
-}
-
-bool ChannelFilter::CheckStandard(const Sample& sample, bool present, double step) {
-  if ((plan_->skipped & kStandardChecks) == kStandardChecks) return true;
-  if (!state_.standard) state_.standard = std::make_unique<StandardHistory>();
-  const double value =
-      present && std::abs(sample.value) <= kLargestCredible ? sample.value : kNoValue;
-  const Verdict found =
-      RunStandardChecks(plan_->options, sample.time, step, value, *state_.standard);
-  if (found.reasons == 0 && found.skipped == 0) return true;
-  Verdict& verdict = state_.notes.On(sample.number);
-  verdict.Suspect(found.reasons);
-  verdict.Fail(found.failures);
-  verdict.skipped |= found.skipped;
-  return found.failures == 0;
-}
-
 double ChannelFilter::UsualInterval() const {
   return state_.series.settled ? state_.series.usual_interval : state_.last_step;
 }
@@ -185,85 +149,181 @@ double ChannelFilter::LongestGap() const {
   return state_.series.settled ? kGapIntervals * state_.series.usual_interval : Band::kOpen;
 }
 
+void ChannelFilter::SetAside(Sample sample) {
+  Block block = NewBlock(sample.number);
+  block.times = {&sample.time, 1};
+  block.values = {&sample.value, 1};
+  block.in_order = false;
+  block.Suspect(0, kTimeCheck);
+  block.Skip(0, kValueChecks & ~kRangeCheck);
+  RunChecks(block);
+  FlushIfOverdue(sample.number + 1);
+}
+
 // Takes in a sample whose time is in order.
-void ChannelFilter::Admit(const Sample& sample) {
-  Series& series = state_.series;
-  const double step = state_.started ? Elapsed(state_.last_time, sample.time) : 0;
+void ChannelFilter::Admit(Sample sample) {
+  Block block = NewBlock(sample.number);
+  block.times = {&sample.time, 1};
+  block.values = {&sample.value, 1};
+  block.first_step = state_.started ? Elapsed(state_.last_time, sample.time) : 0;
+  block.after_gap = state_.series.settled && block.first_step > LongestGap();
   // After a gap, the interval before it is the better guide to the next.
-  const bool gap = series.settled && step > LongestGap();
-  if (step > 0) state_.last_step = gap ? series.usual_interval : step;
+  if (block.first_step > 0)
+    state_.last_step = block.after_gap ? state_.series.usual_interval : block.first_step;
   state_.started = true;
   state_.last_time = sample.time;
-  state_.last_x += step;
+  RunChecks(block);
+  Join(block);
+}
 
-  if (series.size > 0 && state_.last_x - series.x[series.size - 1] > LongestGap()) {
-    Editor().EndStretch();
+void ChannelFilter::RunChecks(Block& block) {
+  const SampleNumber end = block.Number(block.size());
+  const bool still_open = !block.in_order && state_.in_question > 0;
+  block.held_from = still_open ? block.first - state_.in_question : end;
+  block.usable = block.values;
+  for (std::size_t i = 0; i < plan_->checks.size(); ++i) {
+    const Check& check = *plan_->checks[i];
+    if (block.in_order || !check.NeedsOrder()) check.Run(block, state_.memories[i].get());
   }
-  if (series.size == 0) state_.last_x = 0;
-  // Equal readings on the two sides of a gap don't show a stuck sensor.
-  if (gap && state_.standard) state_.standard->flat = {};
-  const bool present = IsPresent(sample);
-  const bool credible = present && CheckRange(sample);
-  if (!CheckStandard(sample, present, step) || !credible) {
-    state_.notes.On(sample.number).skipped |= kSpikeCheck | kEsdCheck;
-    if (series.size > 0) Editor().AddHole({sample.number, false, state_.last_x});
+  state_.in_question = std::min(end - block.held_from, end - state_.notes.released);
+}
+
+// Hands the block's samples to the window: as points, or as holes.
+void ChannelFilter::Join(const Block& block) {
+  Series& series = state_.series;
+  state_.checked_time = block.times.back();
+  const bool plain = block.ordinary && block.usable.data() == block.values.data() &&
+                     plan_->options.circular == 0 && series.size > 0 &&
+                     series.x[series.size - 1] == state_.checked_x;
+  if (!plain) {
+    for (std::size_t i = 0; i < block.size(); ++i)
+      JoinOne(block.Number(i), block.usable[i], block.Step(i));
     return;
   }
-  series.x[series.size] = state_.last_x;
+  double* const xs = &series.x[series.size];
+  SampleNumber* const numbers = &series.sample[series.size];
+  const Nanoseconds* const times = block.times.data();
+  const SampleNumber first = block.first;
+  const auto count = static_cast<SampleNumber>(block.size());
+  double x = xs[0] = state_.checked_x + block.first_step;
+  numbers[0] = first;
+  for (SampleNumber i = 1; i < count; ++i) {
+    xs[i] = x += static_cast<double>(times[i] - times[i - 1]);
+    numbers[i] = first + i;
+  }
+  std::ranges::copy(block.values, &series.y[series.size]);
+  series.size += count;
+  state_.checked_x = x;
+}
+
+void ChannelFilter::JoinOne(SampleNumber sample, double value, double step) {
+  Series& series = state_.series;
+  state_.checked_x += step;
+  if (series.size > 0 && state_.checked_x - series.x[series.size - 1] > LongestGap())
+    Editor().EndStretch();
+  if (series.size == 0) state_.checked_x = 0;
+  if (std::isnan(value)) {
+    state_.notes.On(sample).skipped |= kSpikeCheck | kEsdCheck;
+    if (series.size > 0) AddHole(View(), {sample, false, state_.checked_x});
+    return FlushIfOverdue(sample + 1);
+  }
   const double period = plan_->options.circular;
+  series.x[series.size] = state_.checked_x;
   series.y[series.size] =
-      period > 0 ? Unwrapped(sample.value, period, series.UpTo(series.size).ys()) : sample.value;
-  series.sample[series.size++] = sample.number;
+      period > 0 ? Unwrapped(value, period, series.UpTo(series.size).ys()) : value;
+  series.sample[series.size++] = sample;
   Editor().Advance();
 }
 
+void ChannelFilter::FlushIfOverdue(SampleNumber end) {
+  if (end - LeftWindow(end) > kMostHeldBesidesPoints + (state_.series.size - state_.series.closed))
+    Editor().Flush();
+}
+
+// The first sample that has not been through the checks.
+SampleNumber ChannelFilter::Checked() const {
+  return state_.leap ? state_.leap->number
+                     : state_.pushed - static_cast<SampleNumber>(state_.queued);
+}
+
+// The first sample that the window still holds, or else `end`.
+SampleNumber ChannelFilter::LeftWindow(SampleNumber end) const {
+  const Series& series = state_.series;
+  if (series.closed < series.size) end = series.sample[series.closed];
+  return series.holes.empty() ? end : std::min(end, series.holes.front().sample, Earlier);
+}
+
+// Releases what has left the window, but for those of the last `most_held` that are in question.
+void ChannelFilter::Settle(SampleNumber most_held) {
+  const SampleNumber checked = Checked();
+  const SampleNumber end =
+      std::min(LeftWindow(checked), checked - std::min(state_.in_question, most_held), Earlier);
+  if (checked - end < state_.in_question) {
+    Block block = NewBlock(checked);
+    block.held_from = end;
+    for (std::size_t i = 0; i < plan_->checks.size(); ++i)
+      plan_->checks[i]->Settle(block, state_.memories[i].get());
+    state_.in_question = checked - end;
+  }
+  state_.notes.released = std::max(state_.notes.released, end, Earlier);
+}
+
 void ChannelFilter::Flush() {
+  CheckQueue();
   if (state_.leap) Admit(*std::exchange(state_.leap, std::nullopt));
   Editor().Flush();
+  Settle(0);
   Refresh();
 }
 
 void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
-  if (plan->options.flat != plan_->options.flat ||
-      plan->options.attenuated != plan_->options.attenuated ||
-      plan->options.rate != plan_->options.rate) {
-    state_.standard.reset();
+  Advance();
+  std::vector<std::unique_ptr<CheckMemory>> memories;
+  for (const std::unique_ptr<Check>& check : plan->checks) {
+    const auto old = std::ranges::find(plan_->checks, check->reason, &Check::reason);
+    const auto at = static_cast<std::size_t>(old - plan_->checks.begin());
+    memories.push_back(at < state_.memories.size() ? std::move(state_.memories[at])
+                                                   : check->NewMemory());
   }
+  state_.memories = std::move(memories);
   plan_ = std::move(plan);
   state_.series.Reserve(0, plan_->options.method == Method::kClassic);
   Refresh();
 }
 
-// Works out, from the state, what the ordinary path may take.
-void ChannelFilter::Refresh() {
-  const ChannelOptions& options = plan_->options;
+// Judges and releases what is due. The next block ends where the window may come due again.
+void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
-  due_ = Editor().Advance();
-  Release();
-  annotate_all_ = options.each_check || plan_->skipped == kValueChecks;
-  const bool unusual = state_.leap || state_.late_count > 0 || options.circular > 0 ||
-                       (plan_->skipped & kStandardChecks) != kStandardChecks;
-  ordinary_.step = unusual ? 0 : LongestOrdinaryStep();
-  if (ordinary_.step == 0) return;
-  ordinary_.values = {std::max({options.range.low, options.suspect_range.low, -kLargestCredible}),
-                      std::min({options.range.high, options.suspect_range.high, kLargestCredible})};
-  // Keep to the side of each sentinel that the signal is on.
-  for (const double sentinel : options.missing) {
-    if (sentinel < series.y[series.size - 1]) {
-      ordinary_.values.low = std::max(ordinary_.values.low, std::nextafter(sentinel, Band::kOpen));
-    } else {
-      ordinary_.values.high =
-          std::min(ordinary_.values.high, std::nextafter(sentinel, -Band::kOpen));
-    }
+  block_size_ = Editor().Advance() - series.size;
+  Settle(static_cast<SampleNumber>(plan_->options.hindsight));
+  if (state_.times.size() < block_size_) {
+    state_.times.resize(block_size_);
+    state_.values.resize(block_size_);
   }
+  ordinary_.steps = 0;
+  if (state_.leap || state_.late_count > 0 || series.size == 0 ||
+      series.x[series.size - 1] != state_.checked_x) {
+    return;
+  }
+  // Until the usual interval is known, only a repeat of the last one says nothing new.
+  const double usual = UsualInterval();
+  const double shortest = series.settled ? 1 : std::min(usual, kLongestStep);
+  const double longest =
+      std::min({LongestGap(), series.settled ? kGapIntervals * usual : usual, kLongestStep});
+  if (shortest < 1 || longest < shortest) return;
+  ordinary_.shortest = static_cast<std::uint64_t>(shortest);
+  ordinary_.steps = static_cast<std::uint64_t>(longest) - ordinary_.shortest + 1;
 }
 
-void ChannelFilter::Release() {
+// The same after an unusual sample, or with a new plan.
+void ChannelFilter::Refresh() {
+  PlanBlock();
   const Series& series = state_.series;
-  released_ = state_.leap ? state_.leap->number : state_.pushed;
-  if (series.closed < series.size) released_ = series.sample[series.closed];
-  if (!series.holes.empty() && Earlier(series.holes.front().sample, released_)) {
-    released_ = series.holes.front().sample;
+  annotate_all_ = plan_->options.each_check || plan_->skipped == kValueChecks;
+  ordinary_.values = {};
+  for (std::size_t i = 0; series.size > 0 && i < plan_->checks.size(); ++i) {
+    ordinary_.values = ordinary_.values.Within(
+        plan_->checks[i]->Ordinary(plan_->options, series.y[series.size - 1]));
   }
 }
 

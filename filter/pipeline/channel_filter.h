@@ -5,43 +5,18 @@
 #include <optional>
 
 #include "filter/model/batch.h"
-#include "filter/pipeline/notes.h"
-#include "filter/pipeline/series.h"
-#include "filter/pipeline/standard_checks.h"
+#include "filter/pipeline/channel_state.h"
 #include "filter/pipeline/window_editor.h"
 
 namespace editq {
-
-struct Sample {
-  Nanoseconds time = 0;
-  double value = 0;
-  SampleNumber number = 0;
-};
-
-// All that a channel remembers, and so all that a checkpoint stores of it.
-struct ChannelState {
-  SampleNumber pushed = 0;
-  SampleNumber taken = 0;
-  Nanoseconds last_time = 0;  // Of the last sample that was in order.
-  double last_x = 0;          // The same instant in the series' terms.
-  Notes notes;
-  Series series;
-  bool started = false;
-  double last_step = 0;
-  // A sample far ahead in time: a gap or a glitch of the clock, as the next one will tell.
-  std::optional<Sample> leap;
-  // Late samples in a row with rising times, which may be a clock that was set back.
-  std::uint32_t late_count = 0;
-  Nanoseconds late_time = 0;
-  std::unique_ptr<StandardHistory> standard;  // Only if one of those checks is on.
-};
 
 // Checks one channel. Samples go in, and their verdicts come out in the same order, some time
 // later.
 class alignas(64) ChannelFilter {
  public:
+  // With a `record`, the checks take their memories from it.
   ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace& workspace,
-                ChannelState state = {});
+                ChannelState state = {}, const stored::Channel* record = nullptr);
 
   // Pushes values[0], values[stride], ... at the times of `rows`.
   void Push(std::span<const Row> rows, const double* values, std::size_t stride);
@@ -50,14 +25,10 @@ class alignas(64) ChannelFilter {
       Examine(time, value);
       return;
     }
-    Series& series = state_.series;
-    const std::size_t i = series.size++;
-    state_.last_x += static_cast<double>(time - state_.last_time);
-    series.x[i] = state_.last_x;
-    series.y[i] = value;
-    series.sample[i] = state_.pushed++;
-    state_.last_time = time;
-    if (series.size == due_) Advance();
+    state_.times[state_.queued] = state_.last_time = time;
+    state_.values[state_.queued] = value;
+    ++state_.pushed;
+    if (++state_.queued == block_size_) Advance();
   }
 
   // With many channels, each one's state has left the cache by its next turn. The first of these
@@ -68,9 +39,10 @@ class alignas(64) ChannelFilter {
       __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
   }
   [[gnu::always_inline]] void PrefetchSeries(bool whole) const {
+    __builtin_prefetch(state_.times.data() + state_.queued);
+    __builtin_prefetch(state_.values.data() + state_.queued);
     const Series& series = state_.series;
-    for (std::size_t i = whole ? 0 : series.size; i < (whole ? series.x.size() : series.size + 1);
-         i += kCacheLine / sizeof(double)) {
+    for (std::size_t i = 0; whole && i < series.x.size(); i += kCacheLine / sizeof(double)) {
       __builtin_prefetch(series.x.data() + i);
       __builtin_prefetch(series.y.data() + i);
       __builtin_prefetch(series.sample.data() + i);
@@ -82,8 +54,8 @@ class alignas(64) ChannelFilter {
   void Reconfigure(std::shared_ptr<const ChannelPlan> plan);
 
   // How many verdicts can be taken, and how many samples still wait for theirs.
-  std::size_t ready() const { return released_ - state_.taken; }
-  std::size_t held() const { return state_.pushed - released_; }
+  std::size_t ready() const { return state_.notes.released - state_.taken; }
+  std::size_t held() const { return state_.pushed - state_.notes.released; }
 
   // Takes `count` verdicts, and calls visit(i, verdict) for each that is more than a plain pass.
   template <typename Visitor>
@@ -119,38 +91,47 @@ class alignas(64) ChannelFilter {
   static constexpr std::size_t kCacheLine = 64;
   static constexpr std::size_t kHotBytes = 3 * kCacheLine;
 
-  // The samples that need no more than to join the series.
+  // The samples that need only be queued: their times say nothing new, and no limit objects.
   struct Ordinary {
     bool Holds(Nanoseconds time, Nanoseconds last_time, double value) const {
-      return static_cast<std::uint64_t>(time) - static_cast<std::uint64_t>(last_time) - 1 < step &&
+      return static_cast<std::uint64_t>(time) - static_cast<std::uint64_t>(last_time) - shortest <
+                 steps &&
              values.Holds(value);
     }
 
-    std::uint64_t step = 0;  // The longest. 0 sends every sample to Examine.
+    std::uint64_t shortest = 1;
+    std::uint64_t steps = 0;  // How many are ordinary, from the shortest up.
     Band values;
   };
 
-  WindowEditor Editor() { return {*plan_, state_.series, state_.notes, *workspace_}; }
-  std::size_t AppendOrdinary(std::span<const Row> rows, const double* value, std::size_t stride);
+  SlidingWindow View() {
+    return {*plan_, plan_->options, state_.series, state_.notes, *workspace_};
+  }
+  WindowEditor Editor() { return WindowEditor(View()); }
+  Block NewBlock(SampleNumber first);
+  std::size_t QueueOrdinary(std::span<const Row> rows, const double* value, std::size_t stride);
   void Advance();
+  void CheckQueue();
   void Examine(Nanoseconds time, double value);
-  bool IsOverdue() const;
-  void Order(const Sample& sample);
+  void Order(Sample sample);
   bool IsSetBack(Nanoseconds time);
-  void Admit(const Sample& sample);
-  void SetAside(const Sample& sample);
-  bool IsPresent(const Sample& sample);
-  bool CheckRange(const Sample& sample);
-  bool CheckStandard(const Sample& sample, bool present, double step);
+  void Admit(Sample sample);
+  void SetAside(Sample sample);
+  void RunChecks(Block& block);
+  void Join(const Block& block);
+  void JoinOne(SampleNumber sample, double value, double step);
+  void FlushIfOverdue(SampleNumber end);
   double LongestGap() const;
-  std::uint64_t LongestOrdinaryStep() const;
+  SampleNumber Checked() const;
+  SampleNumber LeftWindow(SampleNumber end) const;
+  void Settle(SampleNumber most_held);
+  void PlanBlock();
   void Refresh();
-  void Release();
 
   Ordinary ordinary_;
-  std::size_t due_ = 0;
-  SampleNumber released_ = 0;
+  std::size_t block_size_ = 0;
   bool annotate_all_ = false;  // Even a plain pass must say which checks ran.
+  bool vetted_ = true;         // The queued values are ordinary by this plan.
   ChannelState state_;
   std::shared_ptr<const ChannelPlan> plan_;
   Workspace* workspace_;

@@ -28,11 +28,12 @@ class ChannelSet {
     return id < filters_.size() ? filters_[id].get() : nullptr;
   }
 
-  void Restore(ChannelId id, ChannelState state) {
+  void Restore(ChannelId id, ChannelState state, const stored::Channel* record = nullptr) {
     if (id >= filters_.size()) filters_.resize(id + 1);
     if (!filters_[id]) ++count_;
     workspace_->spare_points = count_ <= kFewChannels ? kSparePoints : 0;
-    filters_[id] = std::make_unique<ChannelFilter>(plans_(id), *workspace_, std::move(state));
+    filters_[id] =
+        std::make_unique<ChannelFilter>(plans_(id), *workspace_, std::move(state), record);
   }
   void Close(ChannelId id) {
     if (Find(id) == nullptr) return;

@@ -18,7 +18,7 @@ struct Tally {
 
   std::uint64_t rows = 0;
   std::array<std::uint64_t, kFlags.size()> by_flag{};
-  std::array<std::uint64_t, kCheckNames.size()> by_reason{};
+  std::array<std::uint64_t, kMostReasons> by_reason{};
   std::uint64_t replaced = 0;
 };
 

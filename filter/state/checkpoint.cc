@@ -168,7 +168,7 @@ class Loader {
     }
     Require(id != kNoChannel && memory_.pipeline.channels().Find(id) == nullptr,
             "a channel's name is wrong");
-    memory_.pipeline.channels().Restore(id, Restored(record));
+    memory_.pipeline.channels().Restore(id, Restored(record), &record);
     channels_.push_back({id, record.pushed() - record.taken()});
   }
 

@@ -3,20 +3,15 @@
 
 #include <cstdint>
 #include <functional>
-#include <stdexcept>
 #include <string_view>
 
 #include "filter/analysis/live_analyses.h"
+#include "filter/errors.h"
 #include "filter/pipeline/receipts.h"
 
 namespace editq {
 
-inline constexpr std::uint32_t kCheckpointVersion = 1;
-
-class CheckpointError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+inline constexpr std::uint32_t kCheckpointVersion = 2;
 
 // The parts of an engine that remember anything.
 struct Memory {

@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/state/checkpoint.h"
+#include "filter/checks/list.h"
 
 namespace editq {
 namespace {
-
-constexpr Checks kAllChecks = 2 * kMissingCheck - 1;
 
 bool IsAmount(double value) { return value >= 0 && value < 1e30; }
 
@@ -72,26 +70,12 @@ Series RestoredSeries(const stored::Channel& record) {
   return series;
 }
 
-void Store(const TrailingWindow& window, stored::Samples& record) {
-  for (const auto& [time, value] : window.entries()) {
-    record.add_times(time);
-    record.add_values(value);
-  }
-}
-
-TrailingWindow RestoredWindow(const stored::Samples& record, std::size_t older) {
-  Require(record.times_size() == record.values_size(), "a window's sizes disagree");
-  std::vector<TrailingWindow::Entry> entries;
-  for (int i = 0; i < record.times_size(); ++i)
-    entries.push_back({record.times(i), record.values(i)});
-  return {entries, older};
-}
-
 // The samples that a list refers to must be in order, and not yet written.
 class OrderCheck {
  public:
   explicit OrderCheck(const ChannelState& state)
-      : taken_(state.taken), pending_(state.pushed - state.taken) {}
+      : taken_(state.taken),
+        pending_(state.pushed - state.taken - static_cast<SampleNumber>(state.queued)) {}
 
   void Next(SampleNumber sample) {
     const SampleNumber place = sample - taken_;
@@ -107,16 +91,12 @@ class OrderCheck {
 
 }  // namespace
 
-void Require(bool holds, const char* what) {
-  if (!holds) throw CheckpointError(what);
-}
-
 void Store(const ChannelState& state, stored::Channel& record) {
   record.set_pushed(state.pushed);
   record.set_taken(state.taken);
   record.set_started(state.started);
   record.set_last_time(state.last_time);
-  record.set_last_x(state.last_x);
+  record.set_last_x(state.checked_x);
   record.set_last_step(state.last_step);
   if (state.leap) {
     record.mutable_leap()->set_time(state.leap->time);
@@ -135,14 +115,16 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
-  if (!state.standard) return;
-  stored::StandardHistory& standard = *record.mutable_standard();
-  standard.set_last_value(state.standard->last_value);
-  Store(state.standard->flat, *standard.mutable_flat());
-  standard.set_flat_older(static_cast<std::uint32_t>(state.standard->flat.older()));
-  Store(state.standard->attenuated, *standard.mutable_attenuated());
-  standard.set_attenuated_older(static_cast<std::uint32_t>(state.standard->attenuated.older()));
-  standard.set_attenuated_span(state.standard->attenuated_span);
+  record.set_checked_time(state.checked_time);
+  record.set_in_question(state.in_question);
+  record.set_ready(state.notes.released - state.taken);
+  record.mutable_queue()->mutable_times()->Add(state.times.data(),
+                                               state.times.data() + state.queued);
+  record.mutable_queue()->mutable_values()->Add(state.values.data(),
+                                                state.values.data() + state.queued);
+  for (const std::unique_ptr<CheckMemory>& memory : state.memories) {
+    if (memory) memory->Store(record);
+  }
 }
 
 ChannelState Restored(const stored::Channel& record) {
@@ -151,17 +133,27 @@ ChannelState Restored(const stored::Channel& record) {
   state.taken = record.taken();
   state.started = record.started();
   state.last_time = record.last_time();
-  state.last_x = record.last_x();
+  state.checked_x = record.last_x();
   state.last_step = record.last_step();
   state.late_count = record.late_count();
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
-  if (const stored::StandardHistory& standard = record.standard(); record.has_standard()) {
-    state.standard = std::make_unique<StandardHistory>(StandardHistory{
-        standard.last_value(), RestoredWindow(standard.flat(), standard.flat_older()),
-        RestoredWindow(standard.attenuated(), standard.attenuated_older()),
-        standard.attenuated_span()});
-  }
+  state.times.assign(record.queue().times().begin(), record.queue().times().end());
+  state.values.assign(record.queue().values().begin(), record.queue().values().end());
+  state.queued = state.times.size();
+  // Version 1 has no queue.
+  state.checked_time = state.queued > 0 ? record.checked_time() : state.last_time;
+  state.in_question = record.in_question();
+  state.notes.released = state.taken + record.ready();
+  Require(state.values.size() == state.queued && std::size_t{record.ready()} + state.in_question +
+                                                         state.queued +
+                                                         (record.has_leap() ? 1 : 0) <=
+                                                     state.pushed - state.taken,
+          "more samples wait than are held");
+  Require(state.queued == 0 ||
+              (!record.has_leap() && state.checked_time < state.times[0] &&
+               std::ranges::adjacent_find(state.times, std::greater_equal()) == state.times.end()),
+          "the queued samples are out of order");
 
   OrderCheck points(state);
   OrderCheck holes(state);
@@ -176,9 +168,11 @@ ChannelState Restored(const stored::Channel& record) {
   }
   for (const stored::Note& note : record.notes()) {
     notes.Next(note.sample());
-    const auto checks = [](std::uint32_t bits) { return static_cast<Checks>(bits & kAllChecks); };
-    state.notes.On(note.sample()) = {checks(note.reasons()), checks(note.failures()),
-                                     checks(note.skipped()), note.estimate(), note.uncertainty()};
+    Require(
+        note.reasons() >> (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) == 0,
+        "a verdict has an unknown reason");
+    state.notes.On(note.sample()) = {note.reasons(), note.failures(), note.skipped(),
+                                     note.estimate(), note.uncertainty()};
   }
   return state;
 }

@@ -1,16 +1,11 @@
 // A channel's state, an input's layout and an analysis's rows, as the checkpoint stores them.
 #pragma once
 
-#include <stdexcept>
-
-#include "editq/v1/checkpoint.pb.h"
 #include "filter/analysis/accumulator.h"
 #include "filter/model/layout.h"
-#include "filter/pipeline/channel_filter.h"
+#include "filter/pipeline/channel_state.h"
 
 namespace editq {
-
-namespace stored = v1::checkpoint;
 
 void Store(const ChannelState& state, stored::Channel& record);
 void Store(const Layout& layout, stored::Layout& record);
@@ -20,7 +15,5 @@ void Store(const AccumulatorState& state, stored::Analysis& record);
 ChannelState Restored(const stored::Channel& record);
 Layout Restored(const stored::Layout& record);
 AccumulatorState Restored(const stored::Analysis& record);
-
-void Require(bool holds, const char* what);
 
 }  // namespace editq

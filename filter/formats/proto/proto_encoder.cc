@@ -96,13 +96,13 @@ class ProtoEncoder final : public Encoder {
     v1::Detail& detail = *column.add_details();
     detail.set_index(static_cast<std::uint32_t>(index));
     std::array<char, kLongestField> reason{};
-    detail.mutable_reason()->assign(reason.data(), WriteReasons(reason.data(), verdict.reasons));
+    detail.mutable_reason()->assign(
+        reason.data(), WriteReasons(reason.data(), verdict.reasons, verdicts_->reasons));
     if (!std::isnan(verdict.estimate) && !verdict.keeps_value()) detail.set_clean(verdict.estimate);
     if (!std::isnan(verdict.estimate) && verdicts_->fitted) detail.set_fitted(verdict.estimate);
     if (!std::isnan(verdict.uncertainty)) detail.set_uncertainty(verdict.uncertainty);
     for (unsigned check = 1; verdicts_->each_check && (check & kValueChecks) != 0; check <<= 1U) {
-      detail.mutable_check_flags()->push_back(
-          static_cast<char>(verdict.FlagOf(static_cast<Checks>(check))));
+      detail.mutable_check_flags()->push_back(static_cast<char>(verdict.FlagOf(check)));
     }
   }
 

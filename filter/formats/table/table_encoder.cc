@@ -16,13 +16,6 @@ namespace {
 constexpr std::string_view kNoReason = "-";
 constexpr std::string_view kNoNumber = "NaN";
 
-// A derived channel's columns. The first has the channel's own name.
-const std::array<VerdictField, 4> kDerivedFields{
-    {{VerdictField::Kind::kClean, ""},
-     {VerdictField::Kind::kFlag, "_flag"},
-     {VerdictField::Kind::kReason, "_reason"},
-     {VerdictField::Kind::kUncertainty, "_uncertainty"}}};
-
 // Writes a separator and a field in the layout's style. With no batch, the cell is empty.
 char* WriteCell(char* out, const VerdictField& field, const Batch* batch, std::size_t cell,
                 const Layout& layout) {
@@ -44,13 +37,22 @@ char* WriteCell(char* out, const VerdictField& field, const Batch* batch, std::s
 
 }  // namespace
 
+TableEncoder::TableEncoder(const OutputOptions& options, const ChannelDirectory& directory)
+    : fields_(VerdictFields(options, options.uncertainty)),
+      derived_(options.derived),
+      derived_fields_{{VerdictField::Kind::kClean, ""},
+                      {VerdictField::Kind::kFlag, "_flag"},
+                      {VerdictField::Kind::kReason, "_reason", 0, options.reasons},
+                      {VerdictField::Kind::kUncertainty, "_uncertainty"}},
+      directory_(directory) {}
+
 std::vector<std::string> TableEncoder::AddedColumns(const Layout& layout) const {
   std::vector<std::string> names;
   for (const std::string& column : layout.checked_names) {
     for (const VerdictField& field : fields_) names.push_back(column + "_" + field.name);
   }
   for (const std::string& channel : derived_) {
-    for (const VerdictField& field : kDerivedFields) names.push_back(channel + field.name);
+    for (const VerdictField& field : derived_fields_) names.push_back(channel + field.name);
   }
   return names;
 }
@@ -149,7 +151,7 @@ void TableEncoder::WriteDerived(const Batch& batch, const Row& row, Bytes& out) 
     auto cell = static_cast<std::size_t>(first - batch.derived_from.begin());
     const auto end = static_cast<std::size_t>(last - batch.derived_from.begin());
     while (cell < end && directory_.Name(batch.derived->channels[cell]) != name) ++cell;
-    for (const VerdictField& field : kDerivedFields) {
+    for (const VerdictField& field : derived_fields_) {
       out.EndAt(WriteCell(out.Room(kLongestField), field,
                           cell < end ? batch.derived.get() : nullptr, cell, *batch.layout));
     }

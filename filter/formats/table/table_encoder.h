@@ -13,10 +13,7 @@ namespace editq {
 // isn't delimited text are written as their time and values.
 class TableEncoder final : public Encoder {
  public:
-  TableEncoder(const OutputOptions& options, const ChannelDirectory& directory)
-      : fields_(VerdictFields(options, options.uncertainty)),
-        derived_(options.derived),
-        directory_(directory) {}
+  TableEncoder(const OutputOptions& options, const ChannelDirectory& directory);
 
   std::string NewHead(const Batch& batch) override;
   void Encode(const Batch& batch, Bytes& out) override;
@@ -32,6 +29,7 @@ class TableEncoder final : public Encoder {
 
   std::vector<VerdictField> fields_;
   std::vector<std::string> derived_;
+  std::vector<VerdictField> derived_fields_;  // The first has the channel's own name.
   const ChannelDirectory& directory_;
   std::shared_ptr<const Layout> layout_;
   std::string names_;  // The line of names last written.

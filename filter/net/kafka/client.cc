@@ -17,15 +17,15 @@ bool IsSecret(std::string_view name) {
 
 }  // namespace
 
-void Check(rd_kafka_resp_err_t error, std::string_view action) {
+void Ensure(rd_kafka_resp_err_t error, std::string_view action) {
   if (error != RD_KAFKA_RESP_ERR_NO_ERROR)
     throw KafkaError(fmt::format("cannot {}: {}", action, rd_kafka_err2str(error)));
 }
 
-void Check(rd_kafka_error_t* error, std::string_view action) {
+void Ensure(rd_kafka_error_t* error, std::string_view action) {
   if (error == nullptr) return;
   const OwnedError owned(error);
-  Check(rd_kafka_error_code(error), action);
+  Ensure(rd_kafka_error_code(error), action);
 }
 
 KafkaClient::KafkaClient(rd_kafka_type_t type, const KafkaOptions& options,
@@ -88,7 +88,7 @@ void KafkaClient::Log(std::string text) {
 int KafkaClient::PartitionCount(const std::string& topic, int timeout_ms) const {
   // Asking for the one topic by name could create it, with the broker's defaults.
   const rd_kafka_metadata_t* found = nullptr;
-  Check(rd_kafka_metadata(handle_, 1, nullptr, &found, timeout_ms), "reach the brokers");
+  Ensure(rd_kafka_metadata(handle_, 1, nullptr, &found, timeout_ms), "reach the brokers");
   const std::unique_ptr<const rd_kafka_metadata_t, Destroyer<rd_kafka_metadata_destroy>> metadata(
       found);
   for (const rd_kafka_metadata_topic_t& entry :
@@ -115,13 +115,13 @@ int KafkaClient::EnsureTopic(const std::string& topic, int partitions, bool comp
   const std::unique_ptr<rd_kafka_event_t, Destroyer<rd_kafka_event_destroy>> event(
       rd_kafka_queue_poll(queue.get(), kKafkaTimeoutMs));
   const std::string action = "create the topic " + topic;
-  Check(event ? rd_kafka_event_error(event.get()) : RD_KAFKA_RESP_ERR__TIMED_OUT, action);
+  Ensure(event ? rd_kafka_event_error(event.get()) : RD_KAFKA_RESP_ERR__TIMED_OUT, action);
   std::size_t count = 0;
   const rd_kafka_resp_err_t error =
       rd_kafka_topic_result_error(*rd_kafka_CreateTopics_result_topics(
           rd_kafka_event_CreateTopics_result(event.get()), &count));
   if (error != RD_KAFKA_RESP_ERR_TOPIC_ALREADY_EXISTS) {
-    Check(error, action);
+    Ensure(error, action);
     return partitions;
   }
   // Another worker was quicker, and its topic may not be listed yet.

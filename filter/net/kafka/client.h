@@ -49,9 +49,9 @@ inline std::string_view ValueOf(const KafkaMessage& message) {
 
 inline constexpr int kKafkaTimeoutMs = 15'000;
 
-void Check(rd_kafka_resp_err_t error, std::string_view action);
+void Ensure(rd_kafka_resp_err_t error, std::string_view action);
 // Takes over the error.
-void Check(rd_kafka_error_t* error, std::string_view action);
+void Ensure(rd_kafka_error_t* error, std::string_view action);
 
 class KafkaClient {
  public:

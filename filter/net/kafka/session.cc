@@ -85,7 +85,7 @@ void KafkaSession::Join() {
   const PartitionList topics = NewPartitionList();
   rd_kafka_topic_partition_list_add(topics.get(), options_.input_topic.c_str(),
                                     RD_KAFKA_PARTITION_UA);
-  Check(rd_kafka_subscribe(consumer_.get(), topics.get()), "join the group");
+  Ensure(rd_kafka_subscribe(consumer_.get(), topics.get()), "join the group");
 }
 
 Partition::Outputs KafkaSession::OutputsFor(int number) {
@@ -123,11 +123,11 @@ Partition::Outputs KafkaSession::OutputsFor(int number) {
 void KafkaSession::Assign(const PartitionList& partitions) {
   // This waits for any transaction that the last owner left open.
   if (partitions->cnt > 0)
-    Check(rd_kafka_committed(consumer_.get(), partitions.get(), 3 * kKafkaTimeoutMs),
-          "read the group's offsets");
+    Ensure(rd_kafka_committed(consumer_.get(), partitions.get(), 3 * kKafkaTimeoutMs),
+           "read the group's offsets");
   std::map<int, std::uint64_t> serials;
   for (const rd_kafka_topic_partition_t& entry : Entries(partitions)) {
-    Check(entry.err, "read the group's offsets");
+    Ensure(entry.err, "read the group's offsets");
     const std::string_view note(static_cast<const char*>(entry.metadata), entry.metadata_size);
     if (note.starts_with(kSerialPrefix))
       std::from_chars(note.data() + kSerialPrefix.size(), note.end(), serials[entry.partition]);
@@ -194,7 +194,7 @@ void KafkaSession::Take(const KafkaMessage& message) {
     owned->second.partition->Reach(message->offset);
     owned->second.caught_up = true;
   } else if (message->err != RD_KAFKA_RESP_ERR_NO_ERROR) {
-    Check(message->err, "read " + options_.input_topic);
+    Ensure(message->err, "read " + options_.input_topic);
   } else if (owned != owned_.end()) {
     owned->second.partition->Consume(
         message->offset, KeyOf(message), ValueOf(message),

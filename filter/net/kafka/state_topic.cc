@@ -28,7 +28,7 @@ std::map<int, StoredPartition> ReadStates(const KafkaOptions& options,
     rd_kafka_topic_partition_list_add(list.get(), options.state_topic.c_str(), partition)->offset =
         RD_KAFKA_OFFSET_BEGINNING;
   }
-  Check(rd_kafka_assign(reader.get(), list.get()), "read the state topic");
+  Ensure(rd_kafka_assign(reader.get(), list.get()), "read the state topic");
 
   std::map<int, std::map<std::string, std::string>> pieces;
   for (Nanoseconds heard = SteadyTime(); states.size() < serials.size();) {

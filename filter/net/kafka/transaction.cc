@@ -62,19 +62,19 @@ TransactionalProducer::~TransactionalProducer() {
 }
 
 void TransactionalProducer::Start() {
-  Check(rd_kafka_init_transactions(client_.get(), kKafkaTimeoutMs), "start transactions");
+  Ensure(rd_kafka_init_transactions(client_.get(), kKafkaTimeoutMs), "start transactions");
 }
 
 KafkaTopic TransactionalProducer::Topic(const std::string& name) const {
   KafkaTopic topic(rd_kafka_topic_new(client_.get(), name.c_str(), nullptr));
-  if (!topic) Check(rd_kafka_last_error(), "open the topic " + name);
+  if (!topic) Ensure(rd_kafka_last_error(), "open the topic " + name);
   return topic;
 }
 
 void TransactionalProducer::Begin() {
   if (open_) return;
   const std::scoped_lock lock(mutex_);
-  if (!open_) Check(rd_kafka_begin_transaction(client_.get()), "begin a transaction");
+  if (!open_) Ensure(rd_kafka_begin_transaction(client_.get()), "begin a transaction");
   open_ = true;
 }
 
@@ -86,7 +86,7 @@ void TransactionalProducer::Produce(const KafkaTopic& topic, std::string_view ke
     const rd_kafka_resp_err_t error = headers.empty()
                                           ? Enqueue(topic, key, value, partition)
                                           : Enqueue(client_, topic, key, value, partition, headers);
-    if (error != RD_KAFKA_RESP_ERR__QUEUE_FULL) return Check(error, "write to Kafka");
+    if (error != RD_KAFKA_RESP_ERR__QUEUE_FULL) return Ensure(error, "write to Kafka");
     rd_kafka_poll(client_.get(), 5);
   }
 }
@@ -98,11 +98,11 @@ void TransactionalProducer::Commit(const KafkaClient& consumer, const PartitionL
     const std::unique_ptr<rd_kafka_consumer_group_metadata_t,
                           Destroyer<rd_kafka_consumer_group_metadata_destroy>>
         group(rd_kafka_consumer_group_metadata(consumer.get()));
-    Check(rd_kafka_send_offsets_to_transaction(client_.get(), offsets.get(), group.get(),
-                                               kKafkaTimeoutMs),
-          "commit offsets");
+    Ensure(rd_kafka_send_offsets_to_transaction(client_.get(), offsets.get(), group.get(),
+                                                kKafkaTimeoutMs),
+           "commit offsets");
   }
-  Check(rd_kafka_commit_transaction(client_.get(), kKafkaTimeoutMs), "commit a transaction");
+  Ensure(rd_kafka_commit_transaction(client_.get(), kKafkaTimeoutMs), "commit a transaction");
   open_ = false;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "filter/checks/list.h"
 #include "filter/formats/encoder.h"
 #include "filter/report/html/page.h"
 #include "filter/report/report.h"
@@ -72,7 +73,8 @@ std::string CloseUps(const std::vector<const Channel*>& channels) {
     std::array<char, kLongestField> reason{};
     const Shown& worst = event.worst;
     const std::string remark = fmt::format(
-        "{}: {} {}", std::string(reason.data(), WriteReasons(reason.data(), worst.reasons)),
+        "{}: {} {}",
+        std::string(reason.data(), WriteReasons(reason.data(), worst.reasons, AllReasons())),
         Figure(worst.value, 8),
         std::isnan(worst.clean) ? "has no replacement" : "\u2192 " + Figure(worst.clean, 8));
     html +=
@@ -123,14 +125,14 @@ void TracePage::Add(const Batch& batch, const ChannelDirectory& directory) {
 
 std::string TracePage::Summary(const std::vector<const Channel*>& channels) {
   std::vector<std::size_t> reasons;
-  // The last reason is "missing", which has its column among the flags.
-  for (std::size_t i = 0; i + 1 < kCheckNames.size(); ++i) {
+  for (std::size_t i = 0; i < kMostReasons; ++i) {
+    if (1U << i == kMissingCheck) continue;  // It has its column among the flags.
     if (std::ranges::any_of(channels, [i](const Channel* c) { return c->by_reason[i] > 0; }))
       reasons.push_back(i);
   }
   std::vector<std::vector<std::string>> rows{{"channel", "samples", "passed", "not evaluated",
                                               "suspect", "failed", "missing", "replaced"}};
-  for (const std::size_t i : reasons) rows[0].push_back(fmt::format("<i>{}</i>", kCheckNames[i]));
+  for (const std::size_t i : reasons) rows[0].push_back(fmt::format("<i>{}</i>", AllReasons()[i]));
   const auto count = [](std::uint64_t n) { return n == 0 ? "\u2013" : WithCommas(n); };
   for (const Channel* channel : MostFlagged(channels, kMostListed)) {
     const std::uint64_t samples =

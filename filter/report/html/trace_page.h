@@ -20,7 +20,7 @@ class TracePage {
     std::string name;
     std::string unit;
     std::array<std::uint64_t, kFlags.size()> by_flag{};
-    std::array<std::uint64_t, kCheckNames.size()> by_reason{};
+    std::array<std::uint64_t, kMostReasons> by_reason{};
     std::uint64_t replaced = 0;
     std::unique_ptr<Sketch> sketch;  // Only the first channels have pictures.
     std::unique_ptr<EventLog> events;

@@ -5,7 +5,7 @@
 
 #include "core/resolution.h"
 #include "core/trace.h"
-#include "filter/pipeline/notes.h"
+#include "filter/checks/notes.h"
 
 namespace editq {
 

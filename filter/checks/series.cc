@@ -1,4 +1,4 @@
-#include "filter/pipeline/series.h"
+#include "filter/checks/series.h"
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -29,6 +30,22 @@ class Notes {
     return notes_.insert(notes_.begin() + static_cast<std::ptrdiff_t>(at), {sample, {}})->verdict;
   }
 
+  // Calls visit(note) for each sample from `from` up to `to` that is still held.
+  template <typename Visitor>
+  void Revisit(SampleNumber from, SampleNumber to, const Visitor& visit) {
+    if (Earlier(from, released)) from = released;
+    if (!Earlier(from, to)) return;
+    const auto first = std::ranges::lower_bound(notes_, from, Earlier, &Note::sample);
+    const std::vector<Note> later(first, notes_.end());
+    notes_.erase(first, notes_.end());
+    auto next = later.begin();
+    for (SampleNumber sample = from; sample != to; ++sample) {
+      const bool noted = next != later.end() && next->sample == sample;
+      visit(notes_.emplace_back(noted ? *next++ : Note{sample, {}}));
+    }
+    notes_.insert(notes_.end(), next, later.end());
+  }
+
   bool HasBefore(SampleNumber end) const {
     return front_ < notes_.size() && Earlier(notes_[front_].sample, end);
   }
@@ -43,6 +60,8 @@ class Notes {
   }
 
   std::span<const Note> all() const { return std::span(notes_).subspan(front_); }
+
+  SampleNumber released = 0;  // The verdicts before this one are final.
 
  private:
   std::vector<Note> notes_;

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "filter/checks/channel_options.h"
+#include "filter/checks/notes.h"
+#include "filter/text/time/calendar.h"
+
+namespace editq {
+
+// Consecutive samples of one channel, as its checks see them. Where blocks begin and end depends on
+// the data alone.
+struct Block {
+  std::size_t size() const { return values.size(); }
+  SampleNumber Number(std::size_t i) const { return first + static_cast<SampleNumber>(i); }
+  // Nanoseconds since the sample before, present or not.
+  double Step(std::size_t i) const { return i > 0 ? Elapsed(times[i - 1], times[i]) : first_step; }
+
+  void Suspect(std::size_t i, Checks reason) { notes.On(Number(i)).Suspect(reason); }
+  void Skip(std::size_t i, Checks checks) { notes.On(Number(i)).skipped |= checks; }
+  void Fail(std::size_t i, Checks reason) {
+    notes.On(Number(i)).Fail(reason);
+    if (usable.data() == values.data()) {
+      spare.assign(values.begin(), values.end());
+      usable = spare;
+    }
+    usable[i] = kNoValue;
+  }
+  void Grade(std::size_t i, Checks reason, bool fails, bool suspect) {
+    if (fails) Fail(i, reason);
+    if (suspect) Suspect(i, reason);
+  }
+  // Keeps back the samples from this one on, so that Notes::Revisit can still flag them. It lasts
+  // until the next block, and for at most the channel's hindsight.
+  void Hold(SampleNumber from) {
+    if (Earlier(from, held_from)) held_from = from;
+  }
+
+  const ChannelOptions& options;
+  Notes& notes;
+  std::vector<double>& spare;
+  SampleNumber first = 0;
+  std::span<const Nanoseconds> times{};
+  std::span<double> values{};  // NaN where missing.
+  std::span<double> usable{};  // The same, but NaN also where an earlier check has failed one.
+  double first_step = 0;       // 0 if the channel starts here, or starts afresh.
+  bool after_gap = false;
+  bool in_order = true;
+  bool ordinary = false;  // Every value is within each check's Check::Ordinary.
+  SampleNumber held_from = 0;
+};
+
+}  // namespace editq

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "filter/model/band.h"
+
+namespace editq {
+
+enum class Method : std::uint8_t { kRobust, kClassic };
+
+// The options that several checks share. docs/configuration.md has each under the same name.
+struct ChannelOptions {
+  std::size_t LookAhead() const { return look_ahead.value_or((window - 1) / 2); }
+  // On a circular channel, a band narrower than a turn is a sector, and may cross north.
+  bool Within(const Band& band, double value) const;
+  // A replacement, brought inside the range.
+  double Credible(double value) const;
+
+  std::vector<double> missing{-9999};
+  Band range;
+  double circular = 0;  // The period, or 0.
+  std::optional<double> resolution;
+  bool replace = true;
+  std::size_t hindsight = 4000;
+
+  bool spike = true;
+  Method method = Method::kRobust;
+  std::size_t window = 31;
+  std::optional<std::size_t> look_ahead;
+  std::optional<std::size_t> hop;
+  double limit = 3;
+  std::size_t max_rejections = std::numeric_limits<std::size_t>::max();
+  std::optional<double> max_gap_seconds;
+
+  // Set from the output's options: every verdict carries the fitted value, or says which checks
+  // ran.
+  bool fitted = false;
+  bool each_check = false;
+};
+
+inline constexpr std::size_t kLargestWindow = 10'001;
+
+}  // namespace editq

@@ -1,0 +1,33 @@
+// ESD on the residuals of one period of accepted points.
+#pragma once
+
+#include "filter/checks/sliding_window.h"
+
+namespace editq {
+
+inline constexpr std::array<std::string_view, 2> kEsdMethodNames{"sod", "rosner"};
+inline constexpr Checks kEsdCheck = 1U << 2U;
+std::unique_ptr<Check> NewEsdCheck();
+
+class EsdCheck final : public Check {
+ public:
+  EsdCheck() : Check(kEsdCheck, "esd") {}
+
+  // ESD holds samples for a period, which a channel with no look-ahead has asked not to do.
+  std::size_t Period(const ChannelOptions& o) const {
+    return period.value_or(o.LookAhead() > 0 && o.spike ? 32 : 0);
+  }
+  std::vector<Key> OwnKeys(ChannelOptions& options) override;
+  std::string Describe(const ChannelOptions& options) const override;
+  std::string Problem(const ChannelOptions& options) const override;
+
+  std::optional<std::size_t> period;
+  EsdMethod method = EsdMethod::kRosner;
+  std::optional<double> alpha;
+};
+
+// Tests the judged points up to `to`, if ESD is on, and gives them their fitted values, if those
+// are asked for. They can then leave.
+void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end);
+
+}  // namespace editq

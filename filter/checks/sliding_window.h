@@ -1,0 +1,45 @@
+#pragma once
+
+#include <vector>
+
+#include "core/editor.h"
+#include "core/esd_screen.h"
+#include "core/spike.h"
+#include "filter/checks/channel_plan.h"
+#include "filter/checks/series.h"
+
+namespace editq {
+
+// Work arrays, shared by all the channels of a pipeline.
+struct Workspace {
+  Editor editor;
+  SpikeJudge judge;
+  EsdScreen esd;
+  std::vector<double> heights;
+  std::vector<double> scratch;
+  std::vector<double> residuals;
+  std::vector<double> usable;
+  std::vector<std::size_t> points;
+  bool lone_point = false;  // The last screen found one for ESD.
+  // Room that a series may take beyond its needs, to move its points less often.
+  std::size_t spare_points = 0;
+};
+
+// A channel's recent points, as the spike test, ESD and the replacements see them.
+struct SlidingWindow {
+  // The window of the points [from, to): shifted, not cut, where the data ends.
+  Trace Around(std::size_t from, std::size_t to, std::size_t end) const;
+  // How far a point lies above both its neighbours or, if negative, below both.
+  double LoneHeight(std::size_t point) const;
+  SpikeRule Rule() const;
+  void Skip(std::size_t from, std::size_t to, Checks checks) const;
+  void Replace(Verdict& verdict, double value, double standard_error) const;
+
+  const ChannelPlan& plan;
+  const ChannelOptions& options;
+  Series& series;
+  Notes& notes;
+  Workspace& work;
+};
+
+}  // namespace editq

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "filter/checks/check.h"
+#include "filter/checks/series.h"
+
+namespace editq {
+
+struct Sample {
+  Nanoseconds time = 0;
+  double value = 0;
+  SampleNumber number = 0;
+};
+
+// All that a channel remembers, and so all that a checkpoint stores of it.
+struct ChannelState {
+  SampleNumber pushed = 0;
+  SampleNumber taken = 0;
+  Nanoseconds last_time = 0;  // Of the last sample that was in order.
+  // The last `queued` samples, which wait to go through the checks as one block. The vectors are
+  // longer: the rest is room.
+  std::size_t queued = 0;
+  std::vector<Nanoseconds> times;
+  std::vector<double> values;
+  Notes notes;
+
+  Nanoseconds checked_time = 0;                        // Of the last sample before those.
+  double checked_x = 0;                                // The same instant in the series' terms.
+  std::vector<std::unique_ptr<CheckMemory>> memories;  // For each check of the plan; often null.
+  SampleNumber in_question = 0;  // How many of the last checked samples a check holds.
+  Series series;
+  bool started = false;
+  double last_step = 0;
+  // A sample far ahead in time: a gap or a glitch of the clock, as the next one will tell.
+  std::optional<Sample> leap;
+  // Late samples in a row with rising times, which may be a clock that was set back.
+  std::uint32_t late_count = 0;
+  Nanoseconds late_time = 0;
+};
+
+}  // namespace editq

@@ -1,0 +1,70 @@
+#include "filter/pipeline/replacements.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/replacement.h"
+
+namespace editq {
+namespace {
+
+constexpr std::size_t kFewestNeighbours = 4;
+constexpr std::size_t kMostSupport = 4;
+constexpr std::size_t kStride = 8;
+// How many usual intervals past the good points an estimate may reach.
+constexpr double kReach = 3.5;
+
+void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
+  if (end < kFewestNeighbours) return;
+  const std::span<const double> x = w.series.UpTo(end).xs();
+  // Holes lie near the end.
+  std::size_t next = end;
+  while (next >= kStride && x[next - kStride] >= hole.x) next -= kStride;
+  const std::span<const double> rest = x.first(next).last(std::min(next, kStride));
+  next -= static_cast<std::size_t>(
+      std::ranges::count_if(rest, [&](double at) { return at >= hole.x; }));
+  if (next == 0 || next == end) {
+    const bool wanted = hole.is_spike || w.plan.look_ahead == 0;
+    if (!wanted || std::abs(hole.x - x[Back(next, 1)]) > kReach * w.series.usual_interval) return;
+  }
+  const std::size_t last = std::min(end, Back(next, w.options.window / 2) + w.options.window);
+  const std::size_t first = Back(last, w.options.window);
+  const Trace window = w.series.UpTo(end).Slice(first, last);
+  Estimate estimate{};
+  if (w.options.method == Method::kClassic) {
+    const Quadratic& fit =
+        w.work.editor.Run(window.xs(), window.ys(), w.options.limit, w.options.max_rejections).fit;
+    estimate = {fit.At(hole.x), fit.StandardErrorAt(hole.x)};
+  } else {
+    estimate = EstimateAt(window, next - first, hole.x);
+  }
+  w.Replace(w.notes.On(hole.sample), estimate.value, estimate.standard_error);
+}
+
+}  // namespace
+
+void AddHole(const SlidingWindow& w, const Hole& hole) {
+  if (!w.options.replace) return;
+  if (w.plan.look_ahead == 0 && w.series.judged == w.series.size) {
+    Fill(w, hole, w.series.size);
+  } else {
+    w.series.holes.push_back(hole);
+  }
+}
+
+void FillHoles(const SlidingWindow& w, std::size_t end, bool all) {
+  std::vector<Hole>& holes = w.series.holes;
+  if (holes.empty()) return;
+  // A hole waits for a few judged points after it, as far as the look-ahead can afford.
+  const std::size_t support = all ? 0 : std::min(kMostSupport, w.plan.look_ahead / 4);
+  if (support > w.series.judged) return;
+  const std::size_t bound = w.series.judged - support;
+  const auto waiting = bound < w.series.size
+                           ? std::ranges::lower_bound(holes, w.series.x[bound], {}, &Hole::x)
+                           : holes.end();
+  const std::size_t good = support > 0 ? w.series.judged : std::min(end, w.series.judged + 1);
+  for (auto hole = holes.begin(); hole != waiting; ++hole) Fill(w, *hole, good);
+  holes.erase(holes.begin(), waiting);
+}
+
+}  // namespace editq
