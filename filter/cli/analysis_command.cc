@@ -1,6 +1,6 @@
 #include "filter/cli/analysis_command.h"
 
-#include "filter/engine/table_loader.h"
+#include "filter/engine/sources/table_loader.h"
 #include "filter/errors.h"
 #include "filter/report/html/page.h"
 #include "filter/text/text.h"

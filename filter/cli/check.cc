@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "filter/cli/command.h"
-#include "filter/engine/file_feed.h"
+#include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/text/text.h"
 

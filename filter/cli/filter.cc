@@ -4,7 +4,7 @@
 #include <csignal>
 
 #include "filter/cli/command.h"
-#include "filter/engine/filter_run.h"
+#include "filter/engine/drivers/filter_run.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/report/summary.h"

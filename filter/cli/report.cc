@@ -2,7 +2,7 @@
 
 #include "filter/cli/command.h"
 #include "filter/engine/engine.h"
-#include "filter/engine/file_feed.h"
+#include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/report/html/page.h"

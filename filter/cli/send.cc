@@ -4,7 +4,7 @@
 #include <random>
 
 #include "filter/cli/command.h"
-#include "filter/engine/file_feed.h"
+#include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/net/uplink.h"

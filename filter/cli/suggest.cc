@@ -1,7 +1,7 @@
 #include "filter/cli/command.h"
 #include "filter/config/qartod_import.h"
 #include "filter/config/toml_file.h"
-#include "filter/engine/table_loader.h"
+#include "filter/engine/sources/table_loader.h"
 #include "filter/errors.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
-#include "filter/engine/service.h"
+#include "filter/engine/drivers/service.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/net/http_server.h"

@@ -9,8 +9,8 @@
 #include <set>
 #include <vector>
 
-#include "filter/engine/file_feed.h"
-#include "filter/engine/reject_log.h"
+#include "filter/engine/sources/file_feed.h"
+#include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 
 namespace editq {

@@ -1,4 +1,4 @@
-#include "filter/engine/partition.h"
+#include "filter/engine/drivers/partition.h"
 
 #include <gmock/gmock.h>
 

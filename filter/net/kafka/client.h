@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "filter/config/kafka_options.h"
-#include "filter/engine/reject_log.h"
+#include "filter/engine/sources/reject_log.h"
 
 namespace editq {
 

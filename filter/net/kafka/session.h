@@ -4,8 +4,8 @@
 #include <map>
 #include <memory>
 
+#include "filter/engine/drivers/partition.h"
 #include "filter/engine/metrics.h"
-#include "filter/engine/partition.h"
 #include "filter/net/kafka/transaction.h"
 
 namespace editq {

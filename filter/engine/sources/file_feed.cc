@@ -1,4 +1,4 @@
-#include "filter/engine/file_feed.h"
+#include "filter/engine/sources/file_feed.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-#include "filter/engine/service.h"
+#include "filter/engine/drivers/service.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "filter/engine/filter_run.h"
+#include "filter/engine/drivers/filter_run.h"
 
 #include <thread>
 

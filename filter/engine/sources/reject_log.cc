@@ -1,4 +1,4 @@
-#include "filter/engine/reject_log.h"
+#include "filter/engine/sources/reject_log.h"
 
 #include <fmt/core.h>
 

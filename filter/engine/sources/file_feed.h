@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "filter/engine/reject_log.h"
+#include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 #include "filter/io/clock.h"
 #include "filter/io/file.h"

@@ -1,4 +1,4 @@
-#include "filter/engine/output_file.h"
+#include "filter/engine/sinks/output_file.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "filter/engine/analysis_output.h"
+#include "filter/engine/sinks/analysis_output.h"
 
 #include "filter/errors.h"
 

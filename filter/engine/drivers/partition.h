@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "editq/v1/partition.pb.h"
-#include "filter/engine/analysis_thread.h"
 #include "filter/engine/engine.h"
+#include "filter/engine/sinks/analysis_thread.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/message_reader.h"
 

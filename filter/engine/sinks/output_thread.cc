@@ -1,4 +1,4 @@
-#include "filter/engine/output_thread.h"
+#include "filter/engine/sinks/output_thread.h"
 
 #include <fmt/core.h>
 

@@ -3,9 +3,9 @@
 #include <mutex>
 #include <optional>
 
-#include "filter/engine/analysis_thread.h"
 #include "filter/engine/engine.h"
-#include "filter/engine/output_file.h"
+#include "filter/engine/sinks/analysis_thread.h"
+#include "filter/engine/sinks/output_file.h"
 
 namespace editq {
 

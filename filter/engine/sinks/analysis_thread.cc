@@ -1,4 +1,4 @@
-#include "filter/engine/analysis_thread.h"
+#include "filter/engine/sinks/analysis_thread.h"
 
 #include "editq/v1/stream.pb.h"
 #include "filter/formats/proto/framing.h"

@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
-#include "filter/engine/analysis_output.h"
 #include "filter/engine/engine.h"
-#include "filter/engine/output_thread.h"
+#include "filter/engine/sinks/analysis_output.h"
+#include "filter/engine/sinks/output_thread.h"
 #include "filter/formats/writer.h"
 #include "filter/report/html/recent_samples.h"
 #include "filter/state/state_folder.h"

@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include "filter/engine/output_file.h"
+#include "filter/engine/sinks/output_file.h"
 #include "filter/pipeline/receipts.h"
 #include "filter/state/state_folder.h"
 

@@ -1,8 +1,8 @@
-#include "filter/engine/table_loader.h"
+#include "filter/engine/sources/table_loader.h"
 
 #include <algorithm>
 
-#include "filter/engine/file_feed.h"
+#include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/text/text.h"
 

@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "filter/config/config.h"
-#include "filter/engine/analysis_output.h"
+#include "filter/engine/drivers/turnstile.h"
 #include "filter/engine/engine.h"
-#include "filter/engine/file_feed.h"
-#include "filter/engine/output_file.h"
-#include "filter/engine/reject_log.h"
-#include "filter/engine/turnstile.h"
+#include "filter/engine/sinks/analysis_output.h"
+#include "filter/engine/sinks/output_file.h"
+#include "filter/engine/sources/file_feed.h"
+#include "filter/engine/sources/reject_log.h"
 #include "filter/formats/writer.h"
 #include "filter/state/state_folder.h"
 
