@@ -28,26 +28,26 @@ void Parse(benchmark::State& state, Format format) {
   });
 }
 
+struct EncodingSink final : Sink {
+  EncodingSink(const Config& config, const ChannelDirectory& directory)
+      : writer(config.output, directory, [](const Writer::Head& /*head*/, Bytes& bytes) {
+          benchmark::DoNotOptimize(bytes.data());
+        }) {}
+  void Write(Output& output) override {
+    for (const BatchPtr& batch : output.batches) writer.Write(*batch);
+  }
+
+  Writer writer;
+};
+
 void Filter(benchmark::State& state, Format format) {
   const Config config = ConfigSource{}.Load();
   Measure(state, format, [&](std::string_view feed) {
     ChannelDirectory directory;
-    Engine engine(config, directory);
-    Writer writer(config.output, directory, [](const Writer::Head& /*head*/, Bytes& bytes) {
-      benchmark::DoNotOptimize(bytes.data());
-    });
-    std::vector<BatchPtr> judged;
-    const auto write = [&] {
-      for (const BatchPtr& batch : judged) writer.Write(*batch);
-      judged.clear();
-    };
-    ReadFeed(feed, directory, [&](BatchPtr batch) {
-      engine.Push(std::move(batch), std::nullopt);
-      engine.Collect(judged, false);
-      write();
-    });
-    engine.Finish(judged);
-    write();
+    EncodingSink sink(config, directory);
+    Engine engine(config, directory, sink);
+    ReadFeed(feed, directory, [&](BatchPtr batch) { engine.Advance({.batch = std::move(batch)}); });
+    engine.Advance({.end = true});
     return engine.pipeline().tally().samples();
   });
 }

@@ -16,11 +16,11 @@ inline Config ConfigFrom(std::string_view toml) {
   return ConfigSource{}.Build(ParseToml(toml, "test"));
 }
 
-class Stream final : public InputListener {
+class Stream final : public InputListener, private Sink {
  public:
   explicit Stream(const Config& settings)
       : config(settings),
-        engine(config, directory),
+        engine(config, directory, *this),
         writer_(config.output, directory, [this](const Writer::Head& head, Bytes& bytes) {
           if (!head_ || head_->text != head->text) output += head->text;
           head_ = head;
@@ -42,20 +42,18 @@ class Stream final : public InputListener {
   }
 
   void Push(BatchPtr batch, bool hurry) {
-    engine.Push(std::move(batch), std::nullopt);
-    Write(hurry);
+    engine.Advance({.batch = std::move(batch), .pace = hurry ? Pace::kAtOnce : Pace::kInOrder});
   }
 
   std::string Save() {
-    Write(true);
+    Push(nullptr, true);
     std::string checkpoint;
     SaveCheckpoint(engine.memory(), [&](std::string_view bytes) { checkpoint += bytes; });
     return checkpoint;
   }
 
   const std::string& Finish() {
-    engine.Finish(judged_);
-    Write(true);
+    engine.Advance({.end = true});
     writer_.Finish();
     return output;
   }
@@ -72,16 +70,13 @@ class Stream final : public InputListener {
   std::size_t rejects = 0;
 
  private:
-  void Write(bool hurry) {
-    engine.Collect(judged_, hurry);
-    for (const BatchPtr& batch : judged_) writer_.Write(*batch);
-    judged_.clear();
+  void Write(Output& ready) override {
+    for (const BatchPtr& batch : ready.batches) writer_.Write(*batch);
     writer_.Flush();
   }
 
   Writer writer_;
   Writer::Head head_;
-  std::vector<BatchPtr> judged_;
 };
 
 }  // namespace editq

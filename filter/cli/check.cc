@@ -47,7 +47,7 @@ int CheckData(const std::string& path, Config config) {
   Nanoseconds first = INT64_MAX;
   Nanoseconds last = INT64_MIN;
   Format format = Format::kTable;
-  for (FileFeed::Step step; !step.end;) {
+  for (Step step; !step.end;) {
     step = feed.Next();
     if (!step.batch) continue;
     format = step.batch->layout->format;

@@ -7,7 +7,6 @@
 #include "filter/engine/drivers/filter_run.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
-#include "filter/report/summary.h"
 #include "filter/text/text.h"
 
 namespace editq {
@@ -28,15 +27,14 @@ void StopOnSignals() {
 
 int RunFilter(const Arguments& arguments) {
   const Config config = arguments.config.Load();
-  AnalysisOutput::Check(config);
   FilterRun run(config, arguments.files);
   StopOnSignals();
   run.Run(stop_requested);
 
   const Pipeline& pipeline = run.engine().pipeline();
   const RejectLog& log = run.log();
-  Say(SummaryLine(pipeline.tally(), pipeline.channels().size(), log.rejects(), log.flaws()));
-  if (pipeline.channels().size() == 0 && !stop_requested)
+  Say(run.engine().Summary(log));
+  if (pipeline.channels().size() == 0 && pipeline.tally().samples() == 0 && !stop_requested)
     throw InputError("nothing readable in the input");
   if (pipeline.pending() > 0)
     Say(fmt::format("{} in the checkpoint", Counted(pipeline.pending(), "held sample")));

@@ -7,10 +7,19 @@
 #include "filter/io/log.h"
 #include "filter/report/html/page.h"
 #include "filter/report/html/trace_page.h"
-#include "filter/report/summary.h"
 
 namespace editq {
 namespace {
+
+struct TraceSink final : Sink {
+  explicit TraceSink(const ChannelDirectory& names) : directory(names) {}
+  void Write(Output& output) override {
+    for (const BatchPtr& batch : output.batches) page.Add(*batch, directory);
+  }
+
+  const ChannelDirectory& directory;
+  TracePage page;
+};
 
 int RunReport(const Arguments& arguments) {
   const Config config = arguments.config.Load();
@@ -19,25 +28,21 @@ int RunReport(const Arguments& arguments) {
   FileFeed feed(arguments.files, config.input, directory, log,
                 {config.rejects_path, arguments.Text("--output")});
   log.Open(config.rejects_path, File::Mode::kReplace);
-  Engine engine(config, directory);
-  TracePage page;
-  std::vector<BatchPtr> judged;
-  for (FileFeed::Step step; !step.end; judged.clear()) {
+  TraceSink traces(directory);
+  Engine engine(config, directory, traces);
+  for (Step step; !step.end;) {
     step = feed.Next();
-    if (step.batch) engine.Push(std::move(step.batch), std::nullopt);
-    step.end ? engine.Finish(judged) : engine.Collect(judged, false);
-    for (const BatchPtr& batch : judged) page.Add(*batch, directory);
+    // Nobody waits for these verdicts, so even a pipe is judged as a file is.
+    engine.Advance({.batch = std::move(step.batch), .end = step.end});
   }
-  const Pipeline& pipeline = engine.pipeline();
-  if (pipeline.tally().samples() == 0) throw InputError("nothing readable in the input");
-  const std::string summary =
-      SummaryLine(pipeline.tally(), pipeline.channels().size(), log.rejects(), log.flaws());
+  if (engine.pipeline().tally().samples() == 0) throw InputError("nothing readable in the input");
+  const std::string summary = engine.Summary(log);
   Say(summary);
   std::vector<std::string> names;
   for (const std::string& path : arguments.files)
     names.push_back(std::filesystem::path(path).filename());
   OpenOutput(arguments).Write(Page("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")),
-                                   "<p>" + Html(summary) + ".</p>\n" + page.Body()));
+                                   "<p>" + Html(summary) + ".</p>\n" + traces.page.Body()));
   return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 

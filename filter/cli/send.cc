@@ -59,7 +59,7 @@ int RunSend(const Arguments& arguments) {
   log.Open(config.rejects_path, File::Mode::kReplace);
   Pacer pacer(speed);
   std::size_t samples = 0;
-  for (FileFeed::Step step; !step.end;) {
+  for (Step step; !step.end;) {
     step = feed.Next();
     if (step.batch) {
       samples += step.batch->values.size();

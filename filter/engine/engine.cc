@@ -2,19 +2,52 @@
 
 #include <algorithm>
 
-namespace editq {
+#include "filter/report/summary.h"
 
-Engine::Engine(const Config& config, ChannelDirectory& directory)
+namespace editq {
+namespace {
+
+// At Pace::kSoon, finished rows wait this long to keep the input's order before they go ahead.
+constexpr Nanoseconds kOrderWait = kSecond / 10;
+
+}  // namespace
+
+Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
     : directory_(directory),
+      sink_(sink),
+      keeps_state_(!config.state_path.empty()),
       rules_(config.channels),
       pipeline_(Plans()),
       volumes_(config.volumes, directory),
       analyses_(directory) {
-  analyses_.Configure(config.analyses);
-  clock_.SetMaxDelay(config.max_delay_seconds);
+  analyses_.SetSink(
+      [this](const auto& options, Window window) { sink_.Analyse(options, std::move(window)); });
+  Configure(config);
 }
 
-Engine::~Engine() = default;
+std::vector<ChannelId> Engine::Advance(Step step) {
+  changed_ = changed_ || step.batch || !step.forget.empty();
+  if (step.batch) Push(std::move(step.batch), step.now);
+  std::vector<ChannelId> released;
+  if (step.tick) released = clock_.Tick(pipeline_, *step.now);
+  if (!step.forget.empty()) Forget(step.forget);
+  if (step.end && !(step.interrupted && keeps_state_)) pipeline_.FlushAll();
+  Collect(step.end || step.pace == Pace::kAtOnce);
+
+  changed_ = changed_ || !output_.batches.empty();
+  output_.checkpoint =
+      step.tick && !step.end && changed_ && sink_.CanCheckpoint() &&
+      static_cast<double>(SteadyTime() - last_checkpoint_) >= checkpoint_seconds_ * kSecond;
+  if (output_.checkpoint || HasWaitedEnough(step)) Collect(true);
+  receipts_.Collect(pipeline_, output_.acks);
+  const bool due = output_.checkpoint;
+  sink_.Write(output_);
+  if (due) last_checkpoint_ = SteadyTime();
+  if (output_.checkpoint) changed_ = false;
+  output_ = {};
+  if (step.end && !keeps_state_) analyses_.Finish();
+  return released;
+}
 
 PlanSource Engine::Plans() {
   return [this](ChannelId id) { return rules_.PlanFor(directory_.Name(id), directory_.Field(id)); };
@@ -31,10 +64,26 @@ void Engine::Push(BatchPtr batch, std::optional<Nanoseconds> now) {
   if (receipt) receipts_.Accept(*receipt, ids, pipeline_);
 }
 
-std::vector<Ack> Engine::TakeAcks() {
-  std::vector<Ack> acks;
-  receipts_.Collect(pipeline_, acks);
-  return acks;
+void Engine::Collect(bool hurry) {
+  const std::size_t before = output_.batches.size();
+  pipeline_.Collect(output_.batches, hurry);
+  if (hurry) waiting_since_.reset();
+  for (const BatchPtr& batch : std::span(output_.batches).subspan(before)) {
+    volumes_.Derive(*batch);
+    analyses_.Add(*batch);
+  }
+}
+
+bool Engine::HasWaitedEnough(const Step& step) {
+  const Layout* waiting = pipeline_.Waiting();
+  if (waiting == nullptr || step.pace != Pace::kSoon) {
+    waiting_since_.reset();
+    return false;
+  }
+  if (!waiting_since_ || (!output_.batches.empty() && !step.idle)) waiting_since_ = step.now;
+  // The rows of a wide table can't overtake one another anyway.
+  const bool wide = waiting->format == Format::kTable && !waiting->keyed;
+  return (step.idle && (wide || pressed_)) || *step.now - *waiting_since_ >= kOrderWait;
 }
 
 void Engine::Resume(Nanoseconds now) { clock_.Heard(pipeline_.channels().Ids(), pipeline_, now); }
@@ -43,24 +92,37 @@ void Engine::Reconfigure(const Config& config) {
   rules_ = config.channels;
   pipeline_.Reconfigure(Plans());
   volumes_.Recalibrate(config.volumes);
-  analyses_.Configure(config.analyses);
-  clock_.SetMaxDelay(config.max_delay_seconds);
+  Configure(config);
 }
 
-void Engine::Forget(const std::vector<ChannelId>& ids, std::vector<BatchPtr>& out) {
+void Engine::Configure(const Config& config) {
+  analyses_.Configure(config.analyses);
+  clock_.SetMaxDelay(config.max_delay_seconds);
+  pressed_ = config.max_delay_seconds.value_or(1) * kSecond < 5 * kOrderWait;
+  checkpoint_seconds_ = config.checkpoint_seconds;
+}
+
+void Engine::Forget(const std::vector<ChannelId>& ids) {
   for (const ChannelId id : ids) pipeline_.Flush(id);
-  Collect(out, true);
+  Collect(true);
   // Their last rows may wait for other channels' verdicts.
   if (std::ranges::any_of(ids,
-                          [&](ChannelId id) { return pipeline_.parked().Front(id) != nullptr; }))
-    Finish(out);
+                          [&](ChannelId id) { return pipeline_.parked().Front(id) != nullptr; })) {
+    pipeline_.FlushAll();
+    Collect(true);
+  }
   receipts_.Prune(pipeline_);
   volumes_.watch().ForgetNumbers();
   analyses_.watch().ForgetNumbers();
   for (const ChannelId id : ids) {
     pipeline_.channels().Close(id);
     clock_.Forget(id);
+    output_.forgotten.push_back(id);
   }
+}
+
+std::string Engine::Summary(const RejectLog& log) const {
+  return SummaryLine(pipeline_.tally(), pipeline_.channels().size(), log.rejects(), log.flaws());
 }
 
 std::vector<std::string> Engine::Unmatched() const {
@@ -75,20 +137,6 @@ std::vector<std::string> Engine::Unmatched() const {
                          ", which never came");
   }
   return messages;
-}
-
-void Engine::Collect(std::vector<BatchPtr>& out, bool hurry) {
-  const std::size_t before = out.size();
-  pipeline_.Collect(out, hurry);
-  for (const BatchPtr& batch : std::span(out).subspan(before)) {
-    volumes_.Derive(*batch);
-    analyses_.Add(*batch);
-  }
-}
-
-void Engine::Finish(std::vector<BatchPtr>& out) {
-  pipeline_.FlushAll();
-  Collect(out, true);
 }
 
 }  // namespace editq

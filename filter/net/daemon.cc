@@ -11,7 +11,6 @@
 #include "filter/net/http_server.h"
 #include "filter/net/intake.h"
 #include "filter/net/publisher.h"
-#include "filter/report/summary.h"
 // After listener.h, which prepares for Asio.
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/signal_set.hpp>
@@ -42,9 +41,8 @@ class Daemon {
   Daemon(const ConfigSource& source, Config config)
       : source_(source),
         config_(std::move(config)),
-        judge_io_(config_.threads > 1 ? second_io_ : io_),
         directory_(config_.max_channels),
-        service_(config_, directory_, ServiceEvents()) {
+        service_(config_, directory_, sweep_, ServiceEvents()) {
     log_.Open(config_.rejects_path, File::Mode::kAppend);
     const ServeOptions& options = config_.serve;
     if (options.publish) publisher_.emplace(io_, *options.publish, options);
@@ -73,7 +71,7 @@ class Daemon {
 
     const Pipeline& pipeline = service_.engine().pipeline();
     if (output_failure_) std::rethrow_exception(output_failure_);
-    Say(Summary());
+    Say(service_.engine().Summary(log_));
     if (pipeline.pending() > 0)
       Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
     if (failure_) std::rethrow_exception(failure_);
@@ -115,11 +113,6 @@ class Daemon {
     }
   }
 
-  std::string Summary() const {
-    const Pipeline& pipeline = service_.engine().pipeline();
-    return SummaryLine(pipeline.tally(), pipeline.channels().size(), log_.rejects(), log_.flaws());
-  }
-
   // Paused senders aren't silent.
   Nanoseconds Now() { return intake_ && intake_->paused() ? clock_.Skip() : clock_.Now(); }
 
@@ -139,13 +132,12 @@ class Daemon {
         kBatchOverhead + batch->text.size() + batch->values.size() * sizeof(double);
     unjudged_bytes_ += weight;
     auto judge = [this, weight, now = Now(), batch = std::move(batch)]() mutable {
-      service_.Push(std::move(batch), now);
-      service_.Deliver();
+      service_.Advance({.batch = std::move(batch), .now = now});
       const bool relieved = (unjudged_bytes_ -= weight) < kMostUnjudgedBytes / 2;
       if (relieved && congested_.exchange(false)) asio::post(io_, [this] { intake_->Resume(); });
     };
     if (config_.threads > 1) {
-      asio::post(judge_io_, std::move(judge));
+      asio::post(second_io_, std::move(judge));
     } else {
       judge();
     }
@@ -153,19 +145,7 @@ class Daemon {
 
   // With one thread it runs at once, so that it keeps its place among the batches.
   void OnJudge(std::function<void()> task) {
-    config_.threads > 1 ? asio::post(judge_io_, std::move(task)) : task();
-  }
-
-  void SweepIfDue(Nanoseconds now) {
-    const double interval = config_.serve.idle_seconds * kSecond / kSweepsToForget;
-    if (interval == 0 || static_cast<double>(now - last_sweep_) < interval) return;
-    last_sweep_ = now;
-    std::vector<ChannelId> idle = directory_.Sweep(kSweepsToForget);
-    if (idle.empty()) return;
-    OnJudge([this, idle = std::move(idle)] {
-      service_.Forget(idle);
-      asio::post(io_, [this, idle] { directory_.Recycle(idle); });
-    });
+    config_.threads > 1 ? asio::post(second_io_, std::move(task)) : task();
   }
 
   void Tick() {
@@ -174,11 +154,11 @@ class Daemon {
     const Nanoseconds now = Now();
     intake_->Tick(now);
     if (phase_ == Phase::kServing) {
-      SweepIfDue(now);
-      if (!tick_pending_.exchange(true)) {
-        OnJudge([this, now] {
+      std::vector<ChannelId> idle = sweep_.Due(now);
+      if (!tick_pending_.exchange(true) || !idle.empty()) {
+        OnJudge([this, now, idle = std::move(idle)] {
           tick_pending_ = false;
-          service_.Tick(now);
+          service_.Advance({.now = now, .tick = true, .forget = idle});
         });
       }
     } else if (phase_ == Phase::kDraining) {
@@ -266,8 +246,8 @@ class Daemon {
     }
     if (path == "/") {
       return OnJudge([this, part = QueryValue(query, "channel"), respond = std::move(respond)] {
-        respond(
-            {200, service_.recent().Page(directory_, part, Summary()), "text/html; charset=utf-8"});
+        respond({200, service_.recent().Page(directory_, part, service_.engine().Summary(log_)),
+                 "text/html; charset=utf-8"});
       });
     }
     if (path != "/metrics") return respond({404, "not found\n"});
@@ -295,11 +275,11 @@ class Daemon {
   Config config_;
   asio::io_context io_{1};
   asio::io_context second_io_{1};
-  asio::io_context& judge_io_;
   asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
   asio::steady_timer timer_{io_};
   ListeningClock clock_;
   ChannelDirectory directory_;
+  IdleSweep sweep_{config_, directory_};
   RejectLog log_;
   std::atomic<std::size_t> unjudged_bytes_ = 0;
   std::atomic<bool> congested_ = false;
@@ -313,7 +293,6 @@ class Daemon {
   std::optional<Intake> intake_;
   Phase phase_ = Phase::kServing;
   std::int64_t deadline_ = 0;
-  Nanoseconds last_sweep_ = 0;
   std::uint64_t bytes_at_last_tick_ = 0;
   int quiet_ticks_ = 0;
   std::uint64_t failed_reloads_ = 0;
@@ -322,7 +301,6 @@ class Daemon {
 }  // namespace
 
 int Serve(const ConfigSource& source, Config config) {
-  AnalysisOutput::Check(config);
   RaiseDescriptorLimit();
   return Daemon(source, std::move(config)).Run();
 }

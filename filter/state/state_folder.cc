@@ -43,10 +43,16 @@ void StateFolder::Load(const Memory& memory) const {
                   Counted(memory.pipeline.pending(), "held sample"), checkpoint_path_));
 }
 
-File StateFolder::Draft(const Memory& memory) const {
+File StateFolder::Draft(const Memory& memory) {
   File draft(checkpoint_path_ + ".new", File::Mode::kReplace);
   SaveCheckpoint(memory, [&draft](std::string_view bytes) { draft.Write(bytes); });
+  drafted_ = true;
   return draft;
+}
+
+void StateFolder::Commit(File& draft) {
+  ReplaceWith(draft, checkpoint_path_);
+  drafted_ = false;
 }
 
 }  // namespace editq

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <atomic>
 #include <string>
 
 #include "filter/io/file.h"
@@ -19,13 +19,16 @@ class StateFolder {
   // Loads the checkpoint, if there is one. A damaged one is an error, and is left as it is.
   void Load(const Memory& memory) const;
   // Writes the next checkpoint beside the current one.
-  File Draft(const Memory& memory) const;
-  // Puts it in the current one's place.
-  void Commit(File& draft) const { ReplaceWith(draft, checkpoint_path_); }
+  File Draft(const Memory& memory);
+  // Puts it in the current one's place. Another thread may do that.
+  void Commit(File& draft);
+  // Whether a draft is on its way to Commit. There is room for only one.
+  bool drafted() const { return drafted_; }
 
  private:
   std::string checkpoint_path_;
   File lock_;
+  std::atomic<bool> drafted_ = false;
 };
 
 }  // namespace editq

@@ -190,6 +190,23 @@ def test_idle_channels_are_forgotten(tmp_path, threads):
         assert daemon.metric("rejects_total") == 0
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_filter_forgets_the_idle_channels_of_a_pipe(tmp_path, threads):
+    # Only forgetting releases these samples: three of their intervals are over a month.
+    config = write(tmp_path, "c.toml", '[limits]\nidle = "300ms"\nchannels = 2\n')
+    options = ("-c", config, "--from", "influx", "--to", "records", "--threads", threads)
+    with Running(tmp_path, "filter", *options) as pipe:
+        for turn in range(4):
+            pipe.feed("".join(f"m{turn} a={turn},b={turn} {i * 10**15}\n" for i in range(1, 4)))
+            pipe.await_lines(6 * turn + 7)
+        pipe.process.stdin.close()
+        assert pipe.process.wait(60) == 0, pipe.log()
+        assert "24 samples in 0 channels" in pipe.log()
+        assert [line.split(",")[1:3] for line in pipe.output().splitlines()[1:]] == [
+            [f"m{turn}.{field}", str(turn)] for turn in range(4) for field in "ababab"
+        ]
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_stalled_output_pushes_back_and_loses_nothing(tmp_path, threads):
     data = simulate("--rows", 100_000 if SANITIZED else 600_000, "--channels", 8)

@@ -7,15 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "filter/config/config.h"
 #include "filter/engine/drivers/turnstile.h"
-#include "filter/engine/engine.h"
-#include "filter/engine/sinks/analysis_output.h"
-#include "filter/engine/sinks/output_file.h"
+#include "filter/engine/idle_sweep.h"
+#include "filter/engine/sinks/file_sink.h"
 #include "filter/engine/sources/file_feed.h"
-#include "filter/engine/sources/reject_log.h"
-#include "filter/formats/writer.h"
-#include "filter/state/state_folder.h"
 
 namespace editq {
 
@@ -23,7 +18,7 @@ namespace editq {
 //
 // Each thread takes a batch through three stages: reading, judging and writing. A stage admits one
 // batch at a time, in order, so the output is the same for any number of threads.
-class FilterRun {
+class FilterRun final : private FileSink {
  public:
   FilterRun(const Config& config, std::vector<std::string> paths);
 
@@ -38,29 +33,25 @@ class FilterRun {
  private:
   // What one thread carries from stage to stage.
   struct Load {
-    FileFeed::Step step;
-    bool interrupted = false;
-    std::vector<BatchPtr> judged;
+    bool live = false;
+    bool last = false;
+    Output output;
     std::optional<File> checkpoint;
   };
 
-  std::optional<StateFolder> OpenState();
-  File::Mode WriteMode() const { return state_ ? File::Mode::kAppend : File::Mode::kReplace; }
   void Work(const std::atomic<bool>& stop);
-  FileFeed::Step Read(bool stop);
-  void Judge(Load& load);
-  bool ShouldHurry(const Load& load);
-  void Write(Load& load);
+  Step Read(bool stop);
+  void Write(Output& output) override;
+  void Unload(Load& load);
   void RecordFailure();
 
   const Config& config_;
   ChannelDirectory directory_;
   RejectLog log_;
   FileFeed feed_;
-  Engine engine_;
-  std::optional<StateFolder> state_;
+  IdleSweep sweep_{config_, directory_};
+  Engine engine_{config_, directory_, *this};
   OutputFile output_;
-  AnalysisOutput analysis_output_;
   Writer writer_;
 
   std::atomic<std::uint64_t> next_ticket_ = 0;
@@ -68,9 +59,7 @@ class FilterRun {
   Turnstile judging_;
   Turnstile writing_;
   bool input_ended_ = false;
-  std::optional<Nanoseconds> waiting_since_;
-  Nanoseconds last_checkpoint_ = 0;
-  std::atomic<bool> drafted_ = false;  // A checkpoint is on its way to the writing stage.
+  Load* judged_ = nullptr;  // Of the thread in the judging stage.
   std::atomic<bool> output_failed_ = false;
   std::mutex failure_mutex_;
   std::exception_ptr failure_;

@@ -18,15 +18,10 @@ Partition::Partition(const Config& config, Outputs outputs)
     : config_(config),
       outputs_(std::move(outputs)),
       directory_(config.max_channels),
-      engine_(config, directory_),
       reader_(config.input, directory_, *this, [this](BatchPtr batch) {
-        engine_.Push(std::move(batch), now_);
-        Collect(false);
+        engine_.Advance({.batch = std::move(batch), .now = now_});
       }) {
   manifest_.set_version(kManifestVersion);
-  engine_.analyses().SetSink([this](auto options, Window window) {
-    if (!replaying()) outputs_.window(std::move(options), std::move(window));
-  });
 }
 
 void Partition::Restore(v1::partition::Manifest manifest, std::string_view snapshot,
@@ -58,6 +53,7 @@ void Partition::Reach(std::int64_t offset) {
       for (const std::string& name : manifest_.releases(releases_replayed_).channels()) {
         engine_.pipeline().Flush(directory_.Find(name, name.size()));
       }
+      engine_.Advance({});
     }
     if (offset >= replay_end_) Deliver();
   }
@@ -79,35 +75,28 @@ void Partition::Listen(Nanoseconds elapsed) {
   if (replaying()) return;
   reader_.Flush();
   now_ += elapsed;
-  const std::vector<ChannelId> released = engine_.Tick(now_);
+  const std::vector<ChannelId> released = engine_.Advance({.now = now_, .tick = true});
   if (released.empty()) return;
   v1::partition::Release& release = *manifest_.add_releases();
   release.set_offset(offset_);
   for (const ChannelId id : released) release.add_channels(std::string(directory_.Name(id)));
 }
 
-void Partition::Deliver() {
+void Partition::Deliver(std::vector<ChannelId> forget) {
   reader_.Flush();
-  Collect(true);
-  engine_.TakeAcks();  // The broker has its own acknowledgements.
+  engine_.Advance({.pace = Pace::kAtOnce, .forget = std::move(forget)});
 }
 
-void Partition::Collect(bool hurry) {
-  engine_.Collect(judged_, hurry);
+// The broker has its own acknowledgements, and snapshots must wait for its transactions.
+void Partition::Write(Output& output) {
   if (replaying()) replayed_ = pipeline().tally();
-  for (std::size_t i = 0; i < judged_.size() && !replaying(); ++i) Produce(*judged_[i]);
-  judged_.clear();
+  for (std::size_t i = 0; i < output.batches.size() && !replaying(); ++i)
+    Produce(*output.batches[i]);
+  sweep_.Free(output.forgotten);
 }
 
 std::string Partition::TakeSnapshot() {
-  const double interval = config_.serve.idle_seconds * kSecond / kSweepsToForget;
-  if (interval > 0 && static_cast<double>(now_ - last_sweep_) >= interval) {
-    last_sweep_ = now_;
-    const std::vector<ChannelId> idle = directory_.Sweep(kSweepsToForget);
-    engine_.Forget(idle, judged_);
-    Deliver();
-    directory_.Recycle(idle);
-  }
+  Deliver(sweep_.Due(now_));
   v1::partition::Snapshot parts;
   SaveCheckpoint(engine_.memory(),
                  [&parts](std::string_view bytes) { parts.mutable_checkpoint()->append(bytes); });

@@ -7,7 +7,7 @@
 
 #include "editq/v1/partition.pb.h"
 #include "filter/engine/engine.h"
-#include "filter/engine/sinks/analysis_thread.h"
+#include "filter/engine/idle_sweep.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/message_reader.h"
 
@@ -19,7 +19,7 @@ inline constexpr std::uint32_t kManifestVersion = 1;
 //
 // Its state is a snapshot, made now and then, and the few decisions since that a replay of the
 // input couldn't repeat: the clock's releases.
-class Partition final : private InputListener {
+class Partition final : private InputListener, private Sink {
  public:
   struct Outputs {
     std::function<void(std::string_view key, std::string_view message)> verdict;
@@ -42,7 +42,7 @@ class Partition final : private InputListener {
   // That much time has passed in which the partition was being heard.
   void Listen(Nanoseconds elapsed);
   // Produces all that is ready.
-  void Deliver();
+  void Deliver(std::vector<ChannelId> forget = {});
   // Forgets idle channels, and returns the snapshot with which the manifest now starts.
   std::string TakeSnapshot();
 
@@ -60,7 +60,11 @@ class Partition final : private InputListener {
   void Flaw(std::uint64_t line, std::string_view what) override;
   void Notice(std::string_view /*text*/) override {}
 
-  void Collect(bool hurry);
+  void Write(Output& output) override;
+  void Analyse(const std::shared_ptr<const AnalysisOptions>& options, Window&& window) override {
+    if (!replaying()) outputs_.window(options, std::move(window));
+  }
+
   void Produce(Batch& batch);
   void ProduceLines(std::string_view key, std::string_view text) const;
   std::string_view KeyOf(const Batch& batch, const Row& row) const;
@@ -68,7 +72,8 @@ class Partition final : private InputListener {
   const Config& config_;
   Outputs outputs_;
   ChannelDirectory directory_;
-  Engine engine_;
+  IdleSweep sweep_{config_, directory_};
+  Engine engine_{config_, directory_, *this};
   MessageReader reader_;
   std::array<std::unique_ptr<Encoder>, kFormatNames.size()> encoders_;
   Format format_ = Format::kRecords;  // Of the batch being produced.
@@ -79,11 +84,9 @@ class Partition final : private InputListener {
   std::int64_t replay_end_ = -1;
   Tally replayed_;
   Nanoseconds now_ = 0;
-  Nanoseconds last_sweep_ = 0;
   std::string_view key_;  // Of the message being read.
   std::string cause_;
   std::string rejected_;
-  std::vector<BatchPtr> judged_;
   Column<Row> rows_;
   Bytes out_;
 };

@@ -11,39 +11,22 @@ namespace editq {
 // Lets threads through one at a time, in the order of their tickets.
 class Turnstile {
  public:
-  class Turn {
-   public:
-    Turn(Turnstile& turnstile, std::uint64_t ticket) : turnstile_(turnstile) {
-      turnstile.Await(ticket);
-    }
-    Turn(const Turn&) = delete;
-    Turn& operator=(const Turn&) = delete;
-    ~Turn() { turnstile_.Advance(); }
-
-   private:
-    Turnstile& turnstile_;
-  };
-
- private:
-  void Await(std::uint64_t ticket) {
+  // `work` must not throw.
+  void Pass(std::uint64_t ticket, const auto& work) {
     // Most waits are shorter than going to sleep and waking again would be.
     constexpr int kSpins = 1000;
-    for (int spin = 0; spin < kSpins; ++spin) {
-      if (serving_ == ticket) return;
-      std::this_thread::yield();
-    }
+    for (int spin = 0; spin < kSpins && serving_ != ticket; ++spin) std::this_thread::yield();
     std::unique_lock lock(mutex_);
     advanced_.wait(lock, [&] { return serving_ == ticket; });
-  }
-
-  void Advance() {
-    {
-      const std::scoped_lock lock(mutex_);
-      ++serving_;
-    }
+    lock.unlock();
+    work();
+    lock.lock();
+    ++serving_;
+    lock.unlock();
     advanced_.notify_all();
   }
 
+ private:
   std::atomic<std::uint64_t> serving_ = 0;
   std::mutex mutex_;
   std::condition_variable advanced_;

@@ -22,8 +22,7 @@ std::unique_ptr<Report> Analyse(const AnalysisOptions& options, Selection data) 
                                       options.tank);
 }
 
-}  // namespace
-
+// Analyses one window, and appends the result as a line of JSON or as a proto message.
 void AppendResult(const AnalysisOptions& options, Window window, Format format, Bytes& out) {
   const std::string kind(kAnalysisNames[static_cast<std::size_t>(options.kind)]);
   const std::size_t rows = window.data.size();
@@ -59,6 +58,8 @@ void AppendResult(const AnalysisOptions& options, Window window, Format format, 
                          : json.Add("error", window.problem);
   out.Append(json.EndObject().text() + "\n");
 }
+
+}  // namespace
 
 AnalysisThread::AnalysisThread(Format format, bool patient, std::function<void(Bytes&)> write)
     : format_(format), patient_(patient), write_(std::move(write)), thread_([this] { Work(); }) {}

@@ -12,9 +12,6 @@
 
 namespace editq {
 
-// Analyses one window, and appends the result as a line of JSON or as a proto message.
-void AppendResult(const AnalysisOptions& options, Window window, Format format, Bytes& out);
-
 // Analyses windows on a thread of its own, and writes the results in order.
 class AnalysisThread {
  public:

@@ -38,13 +38,15 @@ std::size_t WholeLines(File& file, std::size_t size) {
 OutputFile::OutputFile(std::string path, File::Mode mode)
     : path_(std::move(path)), file_(path_, mode) {}
 
-void OutputFile::Reopen() {
+void OutputFile::Reopen() try {
   if (path_ == "-") return;
   File reopened(path_, File::Mode::kAppend);
   if (reopened.Size() && file_.IsSameFileAs(path_)) return;
   file_ = std::move(reopened);
   fresh_ = true;
   head_.reset();
+} catch (const std::system_error& error) {
+  Say(fmt::format("{}; the old output stays open", error.what()));
 }
 
 void OutputFile::Continue(const Writer::Head& head) {

@@ -15,7 +15,8 @@ class OutputFile {
 
   void Write(const Writer::Head& head, std::string_view bytes);
   void Sync() { file_.Sync(); }
-  // Opens the path again, as after the file was rotated away.
+  // Opens the path again, as after the file was rotated away. If it can't, says so and keeps the
+  // old.
   void Reopen();
 
  private:

@@ -1,9 +1,6 @@
 #include "filter/engine/sinks/output_thread.h"
 
-#include <fmt/core.h>
-
 #include "filter/io/clock.h"
-#include "filter/io/log.h"
 
 namespace editq {
 namespace {
@@ -18,7 +15,7 @@ std::size_t WeightOf(const OutputThread::Job& job) {
 
 }  // namespace
 
-OutputThread::OutputThread(OutputFile file, const StateFolder* state, bool sync, Events events)
+OutputThread::OutputThread(OutputFile file, StateFolder* state, bool sync, Events events)
     : file_(std::move(file)),
       state_(state),
       sync_(sync),
@@ -43,7 +40,6 @@ Bytes OutputThread::SpareBuffer() {
 }
 
 void OutputThread::Add(Job job) {
-  if (job.checkpoint) checkpoint_queued_ = true;
   {
     const std::scoped_lock lock(mutex_);
     Job* last = jobs_.empty() ? nullptr : &jobs_.back();
@@ -61,7 +57,7 @@ void OutputThread::Add(Job job) {
 }
 
 bool OutputThread::AwaitCheckpoint() const {
-  while (checkpoint_queued_ && !failed_) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  while (state_->drafted() && !failed_) std::this_thread::sleep_for(std::chrono::milliseconds(1));
   return !failed_;
 }
 
@@ -71,17 +67,10 @@ double OutputThread::StalledSeconds() const {
 }
 
 void OutputThread::Do(Job& job) {
-  try {
-    if (job.reopen) file_.Reopen();
-  } catch (const std::system_error& error) {
-    Say(fmt::format("{}; the old output stays open", error.what()));
-  }
+  if (job.reopen) file_.Reopen();
   if (!job.bytes.empty()) file_.Write(job.head, job.bytes.view());
   if (job.checkpoint || (sync_ && !job.acks.empty())) file_.Sync();
-  if (job.checkpoint) {
-    state_->Commit(*job.checkpoint);
-    checkpoint_queued_ = false;
-  }
+  if (job.checkpoint) state_->Commit(*job.checkpoint);
 }
 
 void OutputThread::Work() {

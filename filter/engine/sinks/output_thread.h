@@ -22,10 +22,10 @@ class OutputThread {
   // Its parts are done in this order.
   struct Job {
     bool reopen = false;
-    Writer::Head head;
-    Bytes bytes;
-    std::optional<File> checkpoint;
-    std::vector<Ack> acks;
+    Writer::Head head{};
+    Bytes bytes{};
+    std::optional<File> checkpoint{};
+    std::vector<Ack> acks{};
   };
   // Called on this thread.
   struct Events {
@@ -33,7 +33,7 @@ class OutputThread {
     std::function<void(std::exception_ptr)> failed;
   };
 
-  OutputThread(OutputFile file, const StateFolder* state, bool sync, Events events);
+  OutputThread(OutputFile file, StateFolder* state, bool sync, Events events);
   OutputThread(const OutputThread&) = delete;
   OutputThread& operator=(const OutputThread&) = delete;
   // Waits for the jobs that are left.
@@ -44,7 +44,6 @@ class OutputThread {
   Bytes SpareBuffer();
 
   std::size_t queued_bytes() const { return queued_bytes_; }
-  bool checkpoint_queued() const { return checkpoint_queued_; }
   // Waits until no checkpoint is queued. Returns false if the output has failed.
   bool AwaitCheckpoint() const;
   // How long the current write has taken.
@@ -55,7 +54,7 @@ class OutputThread {
   void Do(Job& job);
 
   OutputFile file_;
-  const StateFolder* state_;
+  StateFolder* state_;
   bool sync_;
   Events events_;
   std::mutex mutex_;
@@ -64,7 +63,6 @@ class OutputThread {
   std::vector<Bytes> spares_;
   bool closing_ = false;
   std::atomic<std::size_t> queued_bytes_ = 0;
-  std::atomic<bool> checkpoint_queued_ = false;
   std::atomic<bool> failed_ = false;
   std::atomic<std::int64_t> busy_since_ = 0;
   std::thread thread_;

@@ -139,13 +139,13 @@ bool FileFeed::Read(Input& input) {
   return true;
 }
 
-FileFeed::Step FileFeed::Next() {
+Step FileFeed::Next() {
   for (bool waited = false;;) {
-    if (!input_ && next_path_ == paths_.size()) return {nullptr, {}, true, true};
+    if (!input_ && next_path_ == paths_.size()) return {.idle = true, .end = true};
     if (!input_) OpenNext();
     Step step;
     if (!input_->size) {
-      step.now = clock_.Now();
+      step = {.now = clock_.Now(), .tick = true, .pace = Pace::kSoon};
       input_->timer.Check(input_->reader, *step.now, input_->last_input);
     }
     try {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "filter/engine/sources/reject_log.h"
+#include "filter/engine/step.h"
 #include "filter/formats/reader.h"
 #include "filter/io/clock.h"
 #include "filter/io/file.h"
@@ -28,13 +29,6 @@ class DetectionTimer {
 // Reads files, or a pipe, one after another as one feed.
 class FileFeed {
  public:
-  struct Step {
-    BatchPtr batch;
-    std::optional<Nanoseconds> now;  // Set while the input is live.
-    bool idle = false;               // Nothing more can be read at once.
-    bool end = false;
-  };
-
   // No paths means stdin. Throws if one of them can't be opened, or is among `outputs`.
   FileFeed(std::vector<std::string> paths, InputOptions options, ChannelDirectory& directory,
            RejectLog& log, const std::vector<std::string>& outputs = {});

@@ -27,7 +27,7 @@ DataTable LoadTable(const std::vector<std::string>& paths, Config& config) {
   FileFeed feed(paths, config.input, directory, log, {config.rejects_path});
   log.Open(config.rejects_path, File::Mode::kReplace);
   DataTableBuilder builder(directory);
-  for (FileFeed::Step step; !step.end;) {
+  for (Step step; !step.end;) {
     step = feed.Next();
     if (step.batch) builder.Add(*step.batch);
   }

@@ -6,6 +6,7 @@
 
 #include "filter/engine/drivers/partition.h"
 #include "filter/engine/metrics.h"
+#include "filter/engine/sinks/analysis_thread.h"
 #include "filter/net/kafka/transaction.h"
 
 namespace editq {

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "filter/analysis/accumulator.h"
+#include "filter/pipeline/receipts.h"
+
+namespace editq {
+
+// What one step has made ready. Its parts take effect in this order.
+struct Output {
+  std::vector<BatchPtr> batches;
+  std::vector<Ack> acks;
+  std::vector<ChannelId> forgotten;
+  // One is due: save the engine's memory now. If that fails, clear this to be asked again later.
+  bool checkpoint = false;
+};
+
+// Where an engine's results go. It is called from within Engine::Advance.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  // Once for each step. It may take what it likes out of `output`.
+  virtual void Write(Output& output) = 0;
+  // Windows come singly, since one batch can close more of them than fit in memory.
+  virtual void Analyse(const std::shared_ptr<const AnalysisOptions>& /*options*/,
+                       Window&& /*window*/) {}
+  virtual bool CanCheckpoint() const { return false; }
+};
+
+}  // namespace editq

@@ -1,0 +1,41 @@
+#include "filter/engine/sinks/file_sink.h"
+
+#include "filter/errors.h"
+
+namespace editq {
+
+OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode, bool patient) {
+  if (!config.analyses.empty() &&
+      (config.analysis_path.empty() || config.analysis_path == config.output_path)) {
+    throw UsageError(
+        "the analyses need an output of their own: give --analysis-output FILE, or analysis_path "
+        "under [output]");
+  }
+  if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine.memory());
+  engine.Resume(0);
+  OutputFile output(config.output_path, mode);
+  if (config.analysis_path.empty()) return output;
+  analysis_file_.emplace(config.analysis_path, mode);
+  const auto head =
+      std::make_shared<const Writer::HeadText>(Writer::HeadText{config.analysis_format, ""});
+  analyses_.emplace(config.analysis_format, patient, [this, head](Bytes& bytes) {
+    const std::scoped_lock lock(mutex_);
+    analysis_file_->Write(head, bytes.view());
+  });
+  return output;
+}
+
+void FileSink::Analyse(const std::shared_ptr<const AnalysisOptions>& options, Window&& window) {
+  if (analyses_) analyses_->Add(options, std::move(window));
+}
+
+void FileSink::Reopen() {
+  const std::scoped_lock lock(mutex_);
+  if (analysis_file_) analysis_file_->Reopen();
+}
+
+void FileSink::Drain() {
+  if (analyses_) analyses_->Drain();
+}
+
+}  // namespace editq

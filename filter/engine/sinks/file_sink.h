@@ -1,0 +1,36 @@
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "filter/engine/engine.h"
+#include "filter/engine/sinks/analysis_thread.h"
+#include "filter/engine/sinks/output_file.h"
+#include "filter/state/state_folder.h"
+
+namespace editq {
+
+// What the sinks of `filter` and `serve` share: the state folder, and the files beside the main
+// output.
+class FileSink : public Sink {
+ protected:
+  // Resumes the engine from its checkpoint, opens the files, and returns the main one. `patient` is
+  // as for AnalysisThread. Throws UsageError if there are analyses, and nowhere to write them.
+  OutputFile Open(const Config& config, Engine& engine, File::Mode mode, bool patient);
+  void Reopen();
+  // Waits until every result is written.
+  void Drain();
+  // Null if there is none.
+  StateFolder* state() { return state_ ? &*state_ : nullptr; }
+
+ private:
+  void Analyse(const std::shared_ptr<const AnalysisOptions>& options, Window&& window) final;
+  bool CanCheckpoint() const final { return state_ && !state_->drafted(); }
+
+  std::optional<StateFolder> state_;
+  std::mutex mutex_;
+  std::optional<OutputFile> analysis_file_;
+  std::optional<AnalysisThread> analyses_;
+};
+
+}  // namespace editq

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "filter/model/batch.h"
+
+namespace editq {
+
+// When finished rows go ahead of earlier ones that still wait for their verdicts.
+enum class Pace : std::uint8_t { kInOrder, kSoon, kAtOnce };
+
+// What a source gives the engine for one turn of its loop.
+struct Step {
+  BatchPtr batch{};
+  std::optional<Nanoseconds> now{};  // Set while the input is live.
+  bool tick = false;                 // The clock may release channels, as of `now`.
+  Pace pace = Pace::kInOrder;
+  bool idle = false;                // Nothing more can be read at once.
+  std::vector<ChannelId> forget{};  // From an IdleSweep.
+  bool end = false;
+  bool interrupted =
+      false;  // It ends before its input does, so a checkpoint may keep what is held.
+};
+
+}  // namespace editq
