@@ -251,19 +251,23 @@ class Daemon {
       });
     }
     if (path != "/metrics") return respond({404, "not found\n"});
-    DaemonCounts counts;
-    intake_->Count(counts);
-    if (publisher_) publisher_->Count(counts);
-    counts.failed_reloads = failed_reloads_;
-    counts.output_queue_bytes = service_.output().queued_bytes();
-    counts.output_stalled_seconds = stalled;
-    OnJudge([this, counts, respond = std::move(respond), now = Now(),
+    MetricsPage own;
+    intake_->AddMetrics(own, publisher_ ? publisher_->refused() : 0);
+    own.Single("subscribers", "Connected subscribers.", publisher_ ? publisher_->subscribers() : 0);
+    own.Single("subscribers_cut_off_total", "Subscribers dropped for being slow.",
+               publisher_ ? publisher_->cut_off() : 0);
+    own.Single("failed_reloads_total", "Reloads that found a bad configuration.", failed_reloads_);
+    own.Single("output_queue_bytes", "Bytes that wait for the main output.",
+               service_.output().queued_bytes());
+    own.Family("output_stalled_seconds", "How long the current write has taken.");
+    own.Add(stalled);
+    OnJudge([this, own, respond = std::move(respond), now = Now(),
              most = config_.serve.metric_channels]() mutable {
       const Engine& engine = service_.engine();
       MetricsPage page;
       page.AddTally(engine.pipeline().tally(), engine.pipeline().pending(),
                     engine.pipeline().channels().size());
-      page.AddDaemon(counts);
+      page.Append(own);
       page.Single("repeated_batches_total", "Batches that were sent again, and not written twice.",
                   engine.repeated_batches());
       page.AddAges(engine, directory_, now, most);

@@ -206,13 +206,13 @@ void Intake::Stop() {
     inlet->Stop();
 }
 
-void Intake::Count(DaemonCounts& counts) const {
-  counts.rejected_lines = commons_.log.rejects();
-  counts.flawed_lines = commons_.log.flaws();
-  counts.input_bytes = commons_.bytes_read;
-  counts.connections = commons_.open.size();
-  counts.connections_opened = commons_.opened;
-  counts.connections_refused = refused_;
+void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_subscribers) const {
+  page.AddRejects(commons_.log.rejects(), commons_.log.flaws());
+  page.Single("input_bytes_total", "Bytes received.", commons_.bytes_read);
+  page.Single("connections", "Open input connections.", commons_.open.size());
+  page.Single("connections_opened_total", "Input connections made.", commons_.opened);
+  page.Single("connections_refused_total", "Connections refused at the limit.",
+              refused_ + refused_subscribers);
 }
 
 }  // namespace editq

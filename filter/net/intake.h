@@ -3,8 +3,8 @@
 #include <list>
 #include <memory>
 
-#include "filter/engine/metrics.h"
 #include "filter/net/inlet.h"
+#include "filter/net/metrics.h"
 #include "filter/pipeline/receipts.h"
 
 namespace editq {
@@ -31,7 +31,7 @@ class Intake {
 
   bool paused() const { return !commons_.paused.empty(); }
   std::uint64_t bytes_read() const { return commons_.bytes_read; }
-  void Count(DaemonCounts& counts) const;
+  void AddMetrics(MetricsPage& page, std::uint64_t refused_subscribers) const;
 
  private:
   class Dialer;

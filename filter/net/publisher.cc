@@ -109,10 +109,4 @@ bool Publisher::idle() const {
                               [](const SubscriberPtr& subscriber) { return subscriber->writing; });
 }
 
-void Publisher::Count(DaemonCounts& counts) const {
-  counts.subscribers = subscribers_.size();
-  counts.subscribers_cut_off = cut_off_;
-  counts.connections_refused += refused_;
-}
-
 }  // namespace editq

@@ -5,7 +5,6 @@
 #include <set>
 #include <string>
 
-#include "filter/engine/metrics.h"
 #include "filter/formats/writer.h"
 #include "filter/net/listener.h"
 
@@ -21,7 +20,9 @@ class Publisher {
   void Publish(const Writer::Head& head, std::string_view bytes);
 
   bool idle() const;
-  void Count(DaemonCounts& counts) const;
+  std::size_t subscribers() const { return subscribers_.size(); }
+  std::uint64_t cut_off() const { return cut_off_; }
+  std::uint64_t refused() const { return refused_; }
 
  private:
   struct Subscriber;

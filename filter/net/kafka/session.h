@@ -5,9 +5,9 @@
 #include <memory>
 
 #include "filter/engine/drivers/partition.h"
-#include "filter/engine/metrics.h"
 #include "filter/engine/sinks/analysis_thread.h"
 #include "filter/net/kafka/transaction.h"
+#include "filter/net/metrics.h"
 
 namespace editq {
 

@@ -1,4 +1,4 @@
-#include "filter/engine/metrics.h"
+#include "filter/net/metrics.h"
 
 #include <fmt/core.h>
 
@@ -50,22 +50,6 @@ void MetricsPage::AddTally(const Tally& tally, std::uint64_t held, std::size_t c
 void MetricsPage::AddRejects(std::uint64_t rejected, std::uint64_t flawed) {
   Single("rejects_total", "Lines and messages that could not be read.", rejected);
   Single("flawed_lines_total", "Lines that were read but for a cell.", flawed);
-}
-
-void MetricsPage::AddDaemon(const DaemonCounts& counts) {
-  AddRejects(counts.rejected_lines, counts.flawed_lines);
-  Single("input_bytes_total", "Bytes received.", counts.input_bytes);
-  Single("connections", "Open input connections.", counts.connections);
-  Single("connections_opened_total", "Input connections made.", counts.connections_opened);
-  Single("connections_refused_total", "Connections refused at the limit.",
-         counts.connections_refused);
-  Single("subscribers", "Connected subscribers.", counts.subscribers);
-  Single("subscribers_cut_off_total", "Subscribers dropped for being slow.",
-         counts.subscribers_cut_off);
-  Single("failed_reloads_total", "Reloads that found a bad configuration.", counts.failed_reloads);
-  Single("output_queue_bytes", "Bytes that wait for the main output.", counts.output_queue_bytes);
-  Family("output_stalled_seconds", "How long the current write has taken.");
-  Add(counts.output_stalled_seconds);
 }
 
 void MetricsPage::AddAges(const Engine& engine, const ChannelDirectory& directory, Nanoseconds now,
