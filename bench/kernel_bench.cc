@@ -14,8 +14,8 @@ std::vector<Kernels> KernelSets() {
   return sets;
 }
 
-struct Window {
-  explicit Window(std::size_t size) : n(size), x(n), y(n), heights(n), scratch(3 * n) {
+struct NoisyWindow {
+  explicit NoisyWindow(std::size_t size) : n(size), x(n), y(n), heights(n), scratch(3 * n) {
     for (std::size_t i = 0; i < n; ++i) {
       x[i] = static_cast<double>(i);
       y[i] = std::sin(x[i] * x[i]);
@@ -26,10 +26,10 @@ struct Window {
   std::vector<double> x, y, heights, scratch;
 };
 
-template <double (*kKernel)(const Kernels&, Window&)>
+template <double (*kKernel)(const Kernels&, NoisyWindow&)>
 void Kernel(benchmark::State& state) {
   const Kernels kernels = KernelSets()[static_cast<std::size_t>(state.range(0))];
-  Window window(static_cast<std::size_t>(state.range(1)));
+  NoisyWindow window(static_cast<std::size_t>(state.range(1)));
   if (kKernel(kernels, window) != kKernel(ScalarKernels(), window)) {
     state.SkipWithError("the result differs from the scalar kernel's");
   }
@@ -38,11 +38,11 @@ void Kernel(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * state.range(1));
 }
 
-double FitMoments(const Kernels& kernels, Window& w) {
+double FitMoments(const Kernels& kernels, NoisyWindow& w) {
   return kernels.moments(w.x.data(), w.y.data(), w.n).uuv;
 }
 
-double Screen(const Kernels& kernels, Window& w) {
+double Screen(const Kernels& kernels, NoisyWindow& w) {
   return kernels.screen(w.x.data(), w.y.data(), w.n, 9, w.n - 9, w.heights.data(), w.scratch.data())
       .tallest;
 }

@@ -8,15 +8,15 @@
 namespace editq {
 namespace {
 
-constexpr std::size_t kRows = 100'000;
+constexpr std::size_t kFeedRows = 100'000;
 constexpr std::size_t kChannels = 8;
 
 template <typename Pass>
 void Measure(benchmark::State& state, Format format, const Pass& count_samples) {
-  const std::string feed = SimulatedFeed({.channels = kChannels}, format, kRows);
-  if (count_samples(feed) != kRows * kChannels) state.SkipWithError("samples were lost");
+  const std::string feed = SimulatedFeed({.channels = kChannels}, format, kFeedRows);
+  if (count_samples(feed) != kFeedRows * kChannels) state.SkipWithError("samples were lost");
   for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(count_samples(feed));
-  state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(kRows * kChannels));
+  state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(kFeedRows * kChannels));
 }
 
 void Parse(benchmark::State& state, Format format) {
