@@ -42,12 +42,14 @@ function(editq_compile_options target)
   endif()
 endfunction()
 
-# The sources of one folder compile as one unit, so that the heavy headers are read once. Names in
-# their anonymous namespaces must therefore differ. -DCMAKE_UNITY_BUILD=OFF compiles each by itself.
+# The sources of one folder, with its subfolders, compile as one unit, so that the heavy headers are
+# read once. Names in their anonymous namespaces must therefore differ. -DCMAKE_UNITY_BUILD=OFF
+# compiles each by itself.
 function(editq_group_by_folder)
   foreach(source ${ARGN})
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
+    cmake_path(ABSOLUTE_PATH source)
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE path)
+    string(REGEX REPLACE "^(filter/)?([^/]+)/.*" "\\2" group ${path})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
   endforeach()
 endfunction()
