@@ -23,21 +23,21 @@ void Run(const std::string& brokers, const std::string& from, const std::string&
   const KafkaTopic topic(rd_kafka_topic_new(producer.get(), to.c_str(), nullptr));
   const PartitionList topics = NewPartitionList();
   rd_kafka_topic_partition_list_add(topics.get(), from.c_str(), RD_KAFKA_PARTITION_UA);
-  Check(rd_kafka_subscribe(consumer.get(), topics.get()), "subscribe");
+  Ensure(rd_kafka_subscribe(consumer.get(), topics.get()), "subscribe");
   std::int64_t start = 0;
   for (long copied = 0; copied < count;) {
     const KafkaMessage message(rd_kafka_consumer_poll(consumer.get(), 60'000));
-    Check(message ? message->err : RD_KAFKA_RESP_ERR__TIMED_OUT, "read");
+    Ensure(message ? message->err : RD_KAFKA_RESP_ERR__TIMED_OUT, "read");
     if (copied++ == 0) start = SteadyTime();
     while (rd_kafka_produce(topic.get(), RD_KAFKA_PARTITION_UA, RD_KAFKA_MSG_F_COPY,
                             message->payload, message->len, message->key, message->key_len,
                             nullptr) != 0) {
       if (rd_kafka_last_error() != RD_KAFKA_RESP_ERR__QUEUE_FULL)
-        Check(rd_kafka_last_error(), "write");
+        Ensure(rd_kafka_last_error(), "write");
       rd_kafka_poll(producer.get(), 5);
     }
   }
-  Check(rd_kafka_flush(producer.get(), kKafkaTimeoutMs), "deliver");
+  Ensure(rd_kafka_flush(producer.get(), kKafkaTimeoutMs), "deliver");
   fmt::print("{:.0f}\n",
              static_cast<double>(count) * 1e9 / static_cast<double>(SteadyTime() - start));
 }

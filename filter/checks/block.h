@@ -17,14 +17,18 @@ struct Block {
   // Nanoseconds since the sample before, present or not.
   double Step(std::size_t i) const { return i > 0 ? Elapsed(times[i - 1], times[i]) : first_step; }
 
+  // Gives `usable` memory of its own.
+  void Detach() {
+    if (usable.data() != values.data()) return;
+    spare.assign(values.begin(), values.end());
+    usable = spare;
+  }
+
   void Suspect(std::size_t i, Checks reason) { notes.On(Number(i)).Suspect(reason); }
   void Skip(std::size_t i, Checks checks) { notes.On(Number(i)).skipped |= checks; }
   void Fail(std::size_t i, Checks reason) {
     notes.On(Number(i)).Fail(reason);
-    if (usable.data() == values.data()) {
-      spare.assign(values.begin(), values.end());
-      usable = spare;
-    }
+    Detach();
     usable[i] = kNoValue;
   }
   void Grade(std::size_t i, Checks reason, bool fails, bool suspect) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/circle.h"
@@ -24,10 +25,7 @@ constexpr double kLongestStep = 1e18;
 
 ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace& workspace,
                              ChannelState state, const stored::Channel* record)
-    : vetted_(state.queued == 0),
-      state_(std::move(state)),
-      plan_(std::move(plan)),
-      workspace_(&workspace) {
+    : state_(std::move(state)), plan_(std::move(plan)), workspace_(&workspace) {
   state_.memories.reserve(plan_->checks.size());
   for (const std::unique_ptr<Check>& check : plan_->checks) {
     const std::unique_ptr<CheckMemory>& memory = state_.memories.emplace_back(check->NewMemory());
@@ -35,7 +33,8 @@ ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace&
   }
   state_.series.Reserve(0, plan_->options.method == Method::kClassic);
   Refresh();
-  if (state_.queued >= block_size_) Advance();
+  for (int i = 0; record != nullptr && i < record->queue().times_size(); ++i)
+    Push(record->queue().times(i), record->queue().values(i));
 }
 
 // The single Push, with its state in registers. Returns how many samples it took.
@@ -43,13 +42,16 @@ std::size_t ChannelFilter::QueueOrdinary(std::span<const Row> rows, const double
                                          std::size_t stride) {
   const Ordinary ordinary = ordinary_;
   Nanoseconds* const times = &state_.times[state_.queued];
-  double* const values = &state_.values[state_.queued];
+  double* const xs = &state_.series.x[state_.series.size + state_.queued];
+  double* const values = &state_.series.y[state_.series.size + state_.queued];
+  double x = xs[-1];
   Nanoseconds last_time = state_.last_time;
   std::size_t count = 0;
   for (const Row& row : rows) {
     if (!ordinary.Holds(row.time, last_time, *value)) [[unlikely]] {
       break;
     }
+    xs[count] = x += static_cast<double>(row.time - last_time);
     times[count] = last_time = row.time;
     values[count++] = *value;
     value += stride;
@@ -87,9 +89,9 @@ void ChannelFilter::CheckQueue() {
   if (state_.queued == 0) return;
   Block block = NewBlock(Checked());
   block.times = {state_.times.data(), state_.queued};
-  block.values = {state_.values.data(), std::exchange(state_.queued, 0)};
+  block.values = {&state_.series.y[state_.series.size], std::exchange(state_.queued, 0)};
   block.first_step = Elapsed(state_.checked_time, block.times[0]);
-  block.ordinary = std::exchange(vetted_, true);
+  block.ordinary = true;
   state_.last_step = block.Step(block.size() - 1);
   RunChecks(block);
   Join(block);
@@ -189,31 +191,19 @@ void ChannelFilter::RunChecks(Block& block) {
 }
 
 // Hands the block's samples to the window: as points, or as holes.
-void ChannelFilter::Join(const Block& block) {
+void ChannelFilter::Join(Block& block) {
   Series& series = state_.series;
   state_.checked_time = block.times.back();
-  const bool plain = block.ordinary && block.usable.data() == block.values.data() &&
-                     plan_->options.circular == 0 && series.size > 0 &&
-                     series.x[series.size - 1] == state_.checked_x;
-  if (!plain) {
-    for (std::size_t i = 0; i < block.size(); ++i)
-      JoinOne(block.Number(i), block.usable[i], block.Step(i));
+  if (block.ordinary && block.usable.data() == block.values.data() &&
+      plan_->options.circular == 0) {
+    std::iota(&series.sample[series.size], &series.sample[series.size] + block.size(), block.first);
+    series.size += block.size();
+    state_.checked_x = series.x[series.size - 1];
     return;
   }
-  double* const xs = &series.x[series.size];
-  SampleNumber* const numbers = &series.sample[series.size];
-  const Nanoseconds* const times = block.times.data();
-  const SampleNumber first = block.first;
-  const auto count = static_cast<SampleNumber>(block.size());
-  double x = xs[0] = state_.checked_x + block.first_step;
-  numbers[0] = first;
-  for (SampleNumber i = 1; i < count; ++i) {
-    xs[i] = x += static_cast<double>(times[i] - times[i - 1]);
-    numbers[i] = first + i;
-  }
-  std::ranges::copy(block.values, &series.y[series.size]);
-  series.size += count;
-  state_.checked_x = x;
+  block.Detach();
+  for (std::size_t i = 0; i < block.size(); ++i)
+    JoinOne(block.Number(i), block.usable[i], block.Step(i));
 }
 
 void ChannelFilter::JoinOne(SampleNumber sample, double value, double step) {
@@ -296,10 +286,7 @@ void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
   block_size_ = Editor().Advance() - series.size;
   Settle(static_cast<SampleNumber>(plan_->options.hindsight));
-  if (state_.times.size() < block_size_) {
-    state_.times.resize(block_size_);
-    state_.values.resize(block_size_);
-  }
+  if (state_.times.size() < block_size_) state_.times.resize(block_size_);
   ordinary_.steps = 0;
   if (state_.leap || state_.late_count > 0 || series.size == 0 ||
       series.x[series.size - 1] != state_.checked_x) {

@@ -14,7 +14,7 @@ namespace editq {
 // later.
 class alignas(64) ChannelFilter {
  public:
-  // With a `record`, the checks take their memories from it.
+  // With a `record`, the checks take their memories from it, and its queue is pushed again.
   ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace& workspace,
                 ChannelState state = {}, const stored::Channel* record = nullptr);
 
@@ -25,8 +25,11 @@ class alignas(64) ChannelFilter {
       Examine(time, value);
       return;
     }
+    Series& series = state_.series;
+    const std::size_t i = series.size + state_.queued;
+    series.x[i] = series.x[i - 1] + static_cast<double>(time - state_.last_time);
+    series.y[i] = value;
     state_.times[state_.queued] = state_.last_time = time;
-    state_.values[state_.queued] = value;
     ++state_.pushed;
     if (++state_.queued == block_size_) Advance();
   }
@@ -40,9 +43,11 @@ class alignas(64) ChannelFilter {
   }
   [[gnu::always_inline]] void PrefetchSeries(bool whole) const {
     __builtin_prefetch(state_.times.data() + state_.queued);
-    __builtin_prefetch(state_.values.data() + state_.queued);
     const Series& series = state_.series;
+    __builtin_prefetch(series.x.data() + series.size + state_.queued);
+    __builtin_prefetch(series.y.data() + series.size + state_.queued);
     for (std::size_t i = 0; whole && i < series.x.size(); i += kCacheLine / sizeof(double)) {
+      __builtin_prefetch(state_.times.data() + std::min(i, block_size_));
       __builtin_prefetch(series.x.data() + i);
       __builtin_prefetch(series.y.data() + i);
       __builtin_prefetch(series.sample.data() + i);
@@ -89,7 +94,7 @@ class alignas(64) ChannelFilter {
 
  private:
   static constexpr std::size_t kCacheLine = 64;
-  static constexpr std::size_t kHotBytes = 3 * kCacheLine;
+  static constexpr std::size_t kHotBytes = 4 * kCacheLine;
 
   // The samples that need only be queued: their times say nothing new, and no limit objects.
   struct Ordinary {
@@ -118,7 +123,7 @@ class alignas(64) ChannelFilter {
   void Admit(Sample sample);
   void SetAside(Sample sample);
   void RunChecks(Block& block);
-  void Join(const Block& block);
+  void Join(Block& block);
   void JoinOne(SampleNumber sample, double value, double step);
   void FlushIfOverdue(SampleNumber end);
   double LongestGap() const;
@@ -131,7 +136,6 @@ class alignas(64) ChannelFilter {
   Ordinary ordinary_;
   std::size_t block_size_ = 0;
   bool annotate_all_ = false;  // Even a plain pass must say which checks ran.
-  bool vetted_ = true;         // The queued values are ordinary by this plan.
   ChannelState state_;
   std::shared_ptr<const ChannelPlan> plan_;
   Workspace* workspace_;

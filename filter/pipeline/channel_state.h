@@ -20,18 +20,17 @@ struct ChannelState {
   SampleNumber pushed = 0;
   SampleNumber taken = 0;
   Nanoseconds last_time = 0;  // Of the last sample that was in order.
-  // The last `queued` samples, which wait to go through the checks as one block. The vectors are
-  // longer: the rest is room.
+  // The last `queued` samples wait to go through the checks as one block. They stand in the room
+  // after the series' points, which most of them will join, and their times here.
   std::size_t queued = 0;
   std::vector<Nanoseconds> times;
-  std::vector<double> values;
+  Series series;
   Notes notes;
 
   Nanoseconds checked_time = 0;                        // Of the last sample before those.
   double checked_x = 0;                                // The same instant in the series' terms.
   std::vector<std::unique_ptr<CheckMemory>> memories;  // For each check of the plan; often null.
   SampleNumber in_question = 0;  // How many of the last checked samples a check holds.
-  Series series;
   bool started = false;
   double last_step = 0;
   // A sample far ahead in time: a gap or a glitch of the clock, as the next one will tell.

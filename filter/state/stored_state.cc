@@ -74,8 +74,7 @@ Series RestoredSeries(const stored::Channel& record) {
 class OrderCheck {
  public:
   explicit OrderCheck(const ChannelState& state)
-      : taken_(state.taken),
-        pending_(state.pushed - state.taken - static_cast<SampleNumber>(state.queued)) {}
+      : taken_(state.taken), pending_(state.pushed - state.taken) {}
 
   void Next(SampleNumber sample) {
     const SampleNumber place = sample - taken_;
@@ -95,7 +94,7 @@ void Store(const ChannelState& state, stored::Channel& record) {
   record.set_pushed(state.pushed);
   record.set_taken(state.taken);
   record.set_started(state.started);
-  record.set_last_time(state.last_time);
+  record.set_last_time(state.checked_time);
   record.set_last_x(state.checked_x);
   record.set_last_step(state.last_step);
   if (state.leap) {
@@ -115,13 +114,12 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
-  record.set_checked_time(state.checked_time);
   record.set_in_question(state.in_question);
   record.set_ready(state.notes.released - state.taken);
-  record.mutable_queue()->mutable_times()->Add(state.times.data(),
-                                               state.times.data() + state.queued);
-  record.mutable_queue()->mutable_values()->Add(state.values.data(),
-                                                state.values.data() + state.queued);
+  for (std::size_t i = 0; i < state.queued; ++i) {
+    record.mutable_queue()->add_times(state.times[i]);
+    record.mutable_queue()->add_values(state.series.y[state.series.size + i]);
+  }
   for (const std::unique_ptr<CheckMemory>& memory : state.memories) {
     if (memory) memory->Store(record);
   }
@@ -129,31 +127,23 @@ void Store(const ChannelState& state, stored::Channel& record) {
 
 ChannelState Restored(const stored::Channel& record) {
   ChannelState state;
-  state.pushed = record.pushed();
+  const auto queued = static_cast<SampleNumber>(record.queue().times_size());
+  state.pushed = record.pushed() - queued;
   state.taken = record.taken();
   state.started = record.started();
-  state.last_time = record.last_time();
+  state.checked_time = state.last_time = record.last_time();
   state.checked_x = record.last_x();
   state.last_step = record.last_step();
   state.late_count = record.late_count();
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
-  state.times.assign(record.queue().times().begin(), record.queue().times().end());
-  state.values.assign(record.queue().values().begin(), record.queue().values().end());
-  state.queued = state.times.size();
-  // Version 1 has no queue.
-  state.checked_time = state.queued > 0 ? record.checked_time() : state.last_time;
   state.in_question = record.in_question();
   state.notes.released = state.taken + record.ready();
-  Require(state.values.size() == state.queued && std::size_t{record.ready()} + state.in_question +
-                                                         state.queued +
-                                                         (record.has_leap() ? 1 : 0) <=
-                                                     state.pushed - state.taken,
-          "more samples wait than are held");
-  Require(state.queued == 0 ||
-              (!record.has_leap() && state.checked_time < state.times[0] &&
-               std::ranges::adjacent_find(state.times, std::greater_equal()) == state.times.end()),
-          "the queued samples are out of order");
+  Require(
+      record.queue().values_size() == record.queue().times_size() &&
+          std::size_t{record.ready()} + state.in_question + queued + (record.has_leap() ? 1 : 0) <=
+              record.pushed() - state.taken,
+      "more samples wait than are held");
 
   OrderCheck points(state);
   OrderCheck holes(state);
