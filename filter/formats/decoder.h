@@ -93,4 +93,11 @@ class LineDecoder {
   virtual std::shared_ptr<const Layout> layout() const = 0;
 };
 
+// JSON Lines or line protocol, if the first lines are; otherwise nothing. Line protocol with no
+// timestamps counts only if `no_more` is coming, since a table's title can look like it.
+std::optional<Format> SniffLineFormat(std::string_view lines, bool no_more);
+
+std::unique_ptr<LineDecoder> MakeJsonDecoder(DecodeContext& context);
+std::unique_ptr<LineDecoder> MakeInfluxDecoder(DecodeContext& context);
+
 }  // namespace editq

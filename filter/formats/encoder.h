@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <optional>
@@ -32,6 +33,18 @@ class Encoder {
   virtual std::string NewHead(const Batch& /*batch*/) { return {}; }
   virtual void Encode(const Batch& batch, Bytes& out) = 0;
 };
+
+// One for each format, in its folder.
+std::unique_ptr<Encoder> MakeTableEncoder(const OutputOptions& options,
+                                          const ChannelDirectory& directory);
+std::unique_ptr<Encoder> MakeRecordsEncoder(const OutputOptions& options,
+                                            const ChannelDirectory& directory);
+std::unique_ptr<Encoder> MakeJsonEncoder(const OutputOptions& options,
+                                         const ChannelDirectory& directory);
+std::unique_ptr<Encoder> MakeInfluxEncoder(const OutputOptions& options,
+                                           const ChannelDirectory& directory);
+std::unique_ptr<Encoder> MakeProtoEncoder(const OutputOptions& options,
+                                          const ChannelDirectory& directory);
 
 // One of the things that the text formats write about a sample.
 struct VerdictField {
@@ -68,6 +81,24 @@ char* WriteReasons(char* out, Checks reasons, const ReasonNames& names);
 // Whether a batch's numbers are written as any format would write them.
 inline bool HasPlainNumbers(const Layout& layout) {
   return layout.format != Format::kProto && layout.plain_numbers && layout.decimal_mark == '.';
+}
+
+// Whether text that reads as a number is also one by the stricter grammar of JSON, which line
+// protocol accepts too: "5." and "+5" and "05" and "inf" are not.
+inline bool IsJsonNumber(std::string_view number) {
+  if (number.starts_with('-')) number.remove_prefix(1);
+  if (number.empty() || !IsDigit(number.front()) || !IsDigit(number.back())) return false;
+  if (number.size() > 1 && number[0] == '0' && IsDigit(number[1])) return false;
+  for (std::size_t i = 1; i + 1 < number.size(); ++i) {
+    if (number[i] == '.') return IsDigit(number[i + 1]);
+  }
+  return true;
+}
+
+// Whether the cell's own text can stand as its number in JSON.
+inline bool HasJsonNumber(const Batch& batch, std::size_t cell) {
+  return HasPlainNumbers(*batch.layout) && !std::isnan(batch.values[cell]) &&
+         IsJsonNumber(batch.TextOf(batch.texts[cell]));
 }
 
 inline char* Put(char* out, std::string_view text) {

@@ -3,10 +3,7 @@
 #include <fmt/core.h>
 
 #include "filter/errors.h"
-#include "filter/formats/influx/influx_decoder.h"
-#include "filter/formats/json/json_decoder.h"
 #include "filter/formats/proto/framing.h"
-#include "filter/formats/sniff.h"
 #include "filter/formats/table/detect.h"
 #include "filter/formats/table/table_decoder.h"
 
@@ -71,8 +68,7 @@ const MessageReader::Known& MessageReader::Recognise(std::string_view lines) {
   const std::optional<Format> format =
       options_.format ? options_.format : (json ? Format::kJsonl : SniffLineFormat(lines, true));
   if (format == Format::kJsonl) return known_[signature_] = {MakeJsonDecoder(context_)};
-  if (format == Format::kInflux)
-    return known_[signature_] = {std::make_unique<InfluxDecoder>(context_)};
+  if (format == Format::kInflux) return known_[signature_] = {MakeInfluxDecoder(context_)};
   TableSpec spec = DetectTable(lines, options_, Patience::kEnded).value();
   const std::size_t head_lines = spec.head_lines;
   // Only a header that is the first line says all about its table. An order of day and month isn't

@@ -5,9 +5,6 @@
 #include <algorithm>
 
 #include "filter/errors.h"
-#include "filter/formats/influx/influx_decoder.h"
-#include "filter/formats/json/json_decoder.h"
-#include "filter/formats/sniff.h"
 #include "filter/formats/table/table_decoder.h"
 
 namespace editq {
@@ -104,8 +101,7 @@ bool Reader::Detect() {
       options_.format ? options_.format
                       : SniffLineFormat(lines_.lines(), patience >= Patience::kLittle);
   if (format == Format::kJsonl || format == Format::kInflux) {
-    decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_)
-                                        : std::make_unique<InfluxDecoder>(context_);
+    decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_) : MakeInfluxDecoder(context_);
     context_.listener.Notice(bytes_.Remark() + std::string(NameOf(*format)));
   } else if (!DetectDelimited(patience)) {
     return false;

@@ -1,5 +1,3 @@
-#include "filter/formats/sniff.h"
-
 #include "filter/errors.h"
 #include "filter/formats/decoder.h"
 #include "filter/formats/influx/influx_line.h"

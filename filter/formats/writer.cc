@@ -1,10 +1,5 @@
 #include "filter/formats/writer.h"
 
-#include "filter/formats/influx/influx_encoder.h"
-#include "filter/formats/json/json_encoder.h"
-#include "filter/formats/proto/proto_encoder.h"
-#include "filter/formats/table/records_encoder.h"
-#include "filter/formats/table/table_encoder.h"
 #include "filter/io/log.h"
 
 namespace editq {
@@ -16,11 +11,11 @@ constexpr std::size_t kFlushBytes = std::size_t{128} << 10U;
 
 std::unique_ptr<Encoder> MakeEncoder(Format format, const OutputOptions& options,
                                      const ChannelDirectory& directory) {
-  if (format == Format::kTable) return std::make_unique<TableEncoder>(options, directory);
-  if (format == Format::kJsonl) return std::make_unique<JsonEncoder>(options, directory);
-  if (format == Format::kInflux) return std::make_unique<InfluxEncoder>(options, directory);
+  if (format == Format::kTable) return MakeTableEncoder(options, directory);
+  if (format == Format::kJsonl) return MakeJsonEncoder(options, directory);
+  if (format == Format::kInflux) return MakeInfluxEncoder(options, directory);
   if (format == Format::kProto) return MakeProtoEncoder(options, directory);
-  return std::make_unique<RecordsEncoder>(options, directory);
+  return MakeRecordsEncoder(options, directory);
 }
 
 void Writer::Write(const Batch& batch) {

@@ -7,6 +7,9 @@
 
 namespace editq {
 
+// What InfluxEncoder writes before the name of a channel that came in another format.
+inline constexpr std::string_view kOwnSeries = "editq,channel=";
+
 // The parts of a line, as written.
 struct InfluxLine {
   struct Field {

@@ -1,11 +1,10 @@
-#include "filter/formats/json/json_decoder.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
+#include "filter/formats/decoder.h"
 #include "filter/formats/json/json_members.h"
 #include "filter/text/column_names.h"
 #include "filter/text/number.h"
@@ -35,6 +34,8 @@ int TimeRank(std::string_view name) {
   return IsTimeName(name) ? 1 : 0;
 }
 
+// Reads JSON Lines. An object with a channel and a value is a record; in any other, each number is
+// a sample of the channel that its key names.
 class JsonDecoder final : public LineDecoder {
  public:
   explicit JsonDecoder(DecodeContext& context)

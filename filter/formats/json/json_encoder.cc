@@ -1,8 +1,6 @@
-#include "filter/formats/json/json_encoder.h"
-
 #include <cmath>
 
-#include "filter/formats/json/json_number.h"
+#include "filter/formats/encoder.h"
 #include "filter/formats/json/json_writer.h"
 #include "filter/text/number.h"
 
@@ -31,77 +29,96 @@ void WritePass(std::string_view stem, std::string_view number, Bytes& out) {
   out.EndAt(at);
 }
 
+// Adds the verdicts to each object of JSON input. Any other input becomes one record a sample.
+class JsonEncoder final : public Encoder {
+ public:
+  JsonEncoder(const OutputOptions& options, const ChannelDirectory& directory)
+      : fields_(VerdictFields(options, true)),
+        always_uncertain_(options.uncertainty),
+        directory_(directory) {}
+
+  void Encode(const Batch& batch, Bytes& out) override {
+    const bool own = batch.layout->format == Format::kJsonl;
+    for (const Row& row : batch.rows) {
+      if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
+      for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
+           ++cell) {
+        if (!own) {
+          WriteRecord(batch, row, cell, out);
+          continue;
+        }
+        const std::string_view key = batch.KeyOf(batch.texts[cell]);
+        WriteVerdict(batch, cell, StemOf(key), out);
+      }
+      if (own) out.Append("}\n");
+    }
+  }
+
+ private:
+  // Each field's key is `stem` and its name, joined by '_' unless the stem is empty.
+  void WriteFields(const Batch& batch, std::size_t cell, std::string_view stem, Bytes& out) const {
+    const std::string_view text = batch.TextOf(batch.texts[cell]);
+    const bool verbatim = HasJsonNumber(batch, cell);
+    char* at = out.Room(text.size() + fields_.size() * (stem.size() + 2 * kLongestField));
+    for (const VerdictField& field : fields_) {
+      char* const start = at;
+      at = Put(Put(Put(Put(Put(at, ",\""), stem), stem.empty() ? "" : "_"), field.name), "\":");
+      if (field.kind == Kind::kReason) *at++ = '"';
+      char* const value = at;
+      at = WriteField(at, field, batch, cell, verbatim);
+      if (field.kind == Kind::kReason) *at++ = '"';
+      if (at != value) continue;
+      const bool needless = field.kind == Kind::kUncertainty && !stem.empty() && !always_uncertain_;
+      at = needless ? start : Put(at, "null");
+    }
+    out.EndAt(at);
+  }
+
+  [[gnu::always_inline]] void WriteVerdict(const Batch& batch, std::size_t cell,
+                                           std::string_view stem, Bytes& out) const {
+    if (batch.verdict_of[cell] == 0 && fields_.size() == 4 && !always_uncertain_ &&
+        HasJsonNumber(batch, cell)) [[likely]] {
+      WritePass(stem, batch.TextOf(batch.texts[cell]), out);
+    } else {
+      WriteFields(batch, cell, stem, out);
+    }
+  }
+
+  void WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) {
+    const ChannelId channel = batch.channels[cell];
+    out.EndAt(Put(time_.Write(Put(out.Room(kLongestField), R"({"time":")"), row.time),
+                  R"(","channel":)"));
+    if (directory_.IsPlain(channel)) {
+      out.EndAt(Put(
+          Put(Put(out.Room(directory_.Name(channel).size() + 2), "\""), directory_.Name(channel)),
+          "\""));
+    } else {
+      out.Append(JsonString(directory_.Name(channel)));
+    }
+    out.Append(R"(,"value":)");
+    const double value = batch.values[cell];
+    if (HasJsonNumber(batch, cell)) {
+      out.Append(batch.TextOf(batch.texts[cell]));
+    } else if (std::isinf(value)) {
+      out.Append(JsonString(NumberText(value)));
+    } else {
+      out.Append(std::isnan(value) ? "null" : NumberText(value));
+    }
+    WriteVerdict(batch, cell, {}, out);
+    out.Append("}\n");
+  }
+
+  std::vector<VerdictField> fields_;
+  bool always_uncertain_;
+  const ChannelDirectory& directory_;
+  TimeWriter time_;
+};
+
 }  // namespace
 
-void JsonEncoder::WriteFields(const Batch& batch, std::size_t cell, std::string_view stem,
-                              Bytes& out) const {
-  const std::string_view text = batch.TextOf(batch.texts[cell]);
-  const bool verbatim = HasJsonNumber(batch, cell);
-  char* at = out.Room(text.size() + fields_.size() * (stem.size() + 2 * kLongestField));
-  for (const VerdictField& field : fields_) {
-    char* const start = at;
-    at = Put(Put(Put(Put(Put(at, ",\""), stem), stem.empty() ? "" : "_"), field.name), "\":");
-    if (field.kind == Kind::kReason) *at++ = '"';
-    char* const value = at;
-    at = WriteField(at, field, batch, cell, verbatim);
-    if (field.kind == Kind::kReason) *at++ = '"';
-    if (at != value) continue;
-    const bool needless = field.kind == Kind::kUncertainty && !stem.empty() && !always_uncertain_;
-    at = needless ? start : Put(at, "null");
-  }
-  out.EndAt(at);
-}
-
-[[gnu::always_inline]] inline void JsonEncoder::WriteVerdict(const Batch& batch, std::size_t cell,
-                                                             std::string_view stem,
-                                                             Bytes& out) const {
-  if (batch.verdict_of[cell] == 0 && fields_.size() == 4 && !always_uncertain_ &&
-      HasJsonNumber(batch, cell)) [[likely]] {
-    WritePass(stem, batch.TextOf(batch.texts[cell]), out);
-  } else {
-    WriteFields(batch, cell, stem, out);
-  }
-}
-
-void JsonEncoder::WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) {
-  const ChannelId channel = batch.channels[cell];
-  out.EndAt(
-      Put(time_.Write(Put(out.Room(kLongestField), R"({"time":")"), row.time), R"(","channel":)"));
-  if (directory_.IsPlain(channel)) {
-    out.EndAt(
-        Put(Put(Put(out.Room(directory_.Name(channel).size() + 2), "\""), directory_.Name(channel)),
-            "\""));
-  } else {
-    out.Append(JsonString(directory_.Name(channel)));
-  }
-  out.Append(R"(,"value":)");
-  const double value = batch.values[cell];
-  if (HasJsonNumber(batch, cell)) {
-    out.Append(batch.TextOf(batch.texts[cell]));
-  } else if (std::isinf(value)) {
-    out.Append(JsonString(NumberText(value)));
-  } else {
-    out.Append(std::isnan(value) ? "null" : NumberText(value));
-  }
-  WriteVerdict(batch, cell, {}, out);
-  out.Append("}\n");
-}
-
-void JsonEncoder::Encode(const Batch& batch, Bytes& out) {
-  const bool own = batch.layout->format == Format::kJsonl;
-  for (const Row& row : batch.rows) {
-    if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
-    for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
-         ++cell) {
-      if (!own) {
-        WriteRecord(batch, row, cell, out);
-        continue;
-      }
-      const std::string_view key = batch.KeyOf(batch.texts[cell]);
-      WriteVerdict(batch, cell, StemOf(key), out);
-    }
-    if (own) out.Append("}\n");
-  }
+std::unique_ptr<Encoder> MakeJsonEncoder(const OutputOptions& options,
+                                         const ChannelDirectory& directory) {
+  return std::make_unique<JsonEncoder>(options, directory);
 }
 
 }  // namespace editq

@@ -15,6 +15,8 @@ namespace {
 constexpr std::size_t kMessageSamples = 16'384;
 constexpr std::size_t kMessageNameBytes = std::size_t{1} << 20U;
 
+// Writes batches as editq.v1 messages. Consecutive rows with the same channels share a block; rows
+// of one sample each are gathered by channel.
 class ProtoEncoder final : public Encoder {
  public:
   ProtoEncoder(std::optional<OutputOptions> verdicts, const ChannelDirectory& directory,

@@ -1,16 +1,8 @@
 #pragma once
 
-#include <memory>
-#include <optional>
-
 #include "filter/formats/encoder.h"
 
 namespace editq {
-
-// Writes batches as editq.v1 messages. Consecutive rows with the same channels share a block; rows
-// of one sample each are gathered by channel.
-std::unique_ptr<Encoder> MakeProtoEncoder(const OutputOptions& options,
-                                          const ChannelDirectory& directory);
 
 // Writes samples with no verdicts, for sending. With a receipt, each message takes the next number
 // of its sequence. There is then at least one.
