@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "filter/formats/decoder.h"
 #include "filter/text/text.h"
 
 namespace editq {
@@ -58,11 +59,7 @@ void LineBuffer::PutBack(std::string_view lines) {
 
 std::size_t CountLines(std::string_view lines) {
   std::size_t count = 0;
-  char before = 0;
-  for (const char c : lines) {
-    if (c == '\r' || (c == '\n' && before != '\r')) ++count;
-    before = c;
-  }
+  for (; !lines.empty(); ++count) TakeLine(lines);
   return count;
 }
 

@@ -56,8 +56,6 @@ Reader::Reader(InputOptions options, ChannelDirectory& directory, InputListener&
       peek_(std::move(peek)),
       lines_(options_.max_line_bytes) {}
 
-Reader::~Reader() = default;
-
 std::string Reader::EncodingRemark() const {
   const bool legacy = table_ && !std::ranges::all_of(table_->layout.head, IsUtf8, &HeadLine::text);
   return bytes_.Remark() + (legacy ? "Windows-1252, " : "");

@@ -27,7 +27,6 @@ class Reader {
          FilePeek peek = {});
   Reader(const Reader&) = delete;
   Reader& operator=(const Reader&) = delete;
-  ~Reader();
 
   // `bytes` must last until Next has returned null.
   void Feed(std::string_view bytes) { bytes_.Feed(bytes); }

@@ -1,33 +1,17 @@
 #include "filter/text/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+#include <boost/locale/utf.hpp>
 #include <numeric>
 
 namespace editq {
 namespace {
 
-char LowerOf(char c) { return IsLetter(c) ? static_cast<char>(c | 0x20) : c; }
+namespace utf = boost::locale::utf;
 
-// The length of the UTF-8 sequence that starts `text`, or 0 if it is not one.
-std::size_t SequenceLength(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return 1;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const std::size_t length = lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4);
-  if (text.size() < length) return 0;
-  char32_t code = lead & (0xFFU >> (length + 1));
-  for (std::size_t i = 1; i < length; ++i) {
-    const auto next = static_cast<unsigned char>(text[i]);
-    if ((next & 0xC0U) != 0x80) return 0;
-    code = code << 6U | (next & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> kLeast{0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xD800 && code < 0xE000;
-  return code >= kLeast[length] && code <= 0x10FFFF && !surrogate ? length : 0;
-}
+char LowerOf(char c) { return IsLetter(c) ? static_cast<char>(c | 0x20) : c; }
 
 std::size_t EditDistance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -77,31 +61,18 @@ std::vector<std::string> Split(std::string_view text, char separator) {
 }
 
 std::string Join(std::span<const std::string> parts, std::string_view separator) {
-  std::string joined;
-  for (const std::string& part : parts) {
-    if (&part != parts.data()) joined += separator;
-    joined += part;
-  }
-  return joined;
+  return fmt::to_string(fmt::join(parts, separator));
 }
 
 bool IsUtf8(std::string_view text) {
-  while (!text.empty()) {
-    const std::size_t length = SequenceLength(text);
-    if (length == 0) return false;
-    text.remove_prefix(length);
+  for (const char* at = text.begin(); at != text.end();) {
+    if (!utf::is_valid_codepoint(utf::utf_traits<char>::decode(at, text.end()))) return false;
   }
   return true;
 }
 
 void AppendUtf8(char32_t code_point, std::string& out) {
-  if (code_point < 0x80) {
-    out += static_cast<char>(code_point);
-    return;
-  }
-  unsigned tail = code_point < 0x800 ? 1 : (code_point < 0x10000 ? 2 : 3);
-  out += static_cast<char>((0xFF80U >> tail) | (code_point >> (6 * tail)));
-  while (tail-- > 0) out += static_cast<char>(0x80U | ((code_point >> (6 * tail)) & 0x3FU));
+  utf::utf_traits<char>::encode(code_point, std::back_inserter(out));
 }
 
 std::string ToUtf8(std::string_view text) {

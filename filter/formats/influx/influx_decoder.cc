@@ -87,14 +87,7 @@ class InfluxDecoder final : public LineDecoder {
       name_ += own;
       field_size = own.size();
     } else {
-      const char* const tags_start = line_.tags.empty() ? line_.series.end()
-                                                        : std::ranges::min(
-                                                              line_.tags, {},
-                                                              [](std::string_view tag) {
-                                                                return tag.data();
-                                                              }).data() -
-                                                              1;
-      name_.append(line_.series.data(), tags_start);
+      name_ += line_.measurement;
       std::ranges::sort(line_.tags);
       for (const std::string_view tag : line_.tags) name_.append(1, ',').append(tag);
       name_.append(1, '.').append(slot.name);

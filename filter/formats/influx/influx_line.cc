@@ -63,6 +63,7 @@ std::string_view InfluxLine::Parse(std::string_view line) {
   const char* at = NextSpecial(start);
   while (*at == '=') at = NextSpecial(at + 1);
   if (at == start) return "it has no measurement";
+  measurement = {start, at};
   while (*at == ',') {
     const char* const tag = at + 1;
     const char* const equals = NextSpecial(tag);

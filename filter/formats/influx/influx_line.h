@@ -21,6 +21,7 @@ struct InfluxLine {
   // Returns why the line is not valid, or nothing. A line end must follow it in memory.
   std::string_view Parse(std::string_view line);
 
+  std::string_view measurement;
   std::string_view series;  // The measurement and its tags.
   std::vector<std::string_view> tags;
   std::vector<Field> fields;

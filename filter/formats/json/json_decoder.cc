@@ -117,9 +117,7 @@ class JsonDecoder final : public LineDecoder {
     for (Slot& slot : slots_) {
       if (slot.role != Role::kOther || !IsSample(slot.name, names)) continue;
       slot.role = Role::kSample;
-      const auto flag =
-          options_.drop_failed ? Named(is_record_ ? "flag" : slot.name + "_flag") : std::nullopt;
-      if (flag) slot.flag = flag;
+      if (options_.drop_failed) slot.flag = Named(is_record_ ? "flag" : slot.name + "_flag");
     }
     return true;
   }
