@@ -51,20 +51,15 @@ void EsdReport::AddTo(JsonWriter& json) const {
       .Add("alpha", options_.alpha)
       .Add("note", Level())
       .Add("k_tried", result_.k_tried)
-      .Add("outlier_rows", OutlierRows())
-      .Key("steps")
-      .BeginArray();
-  for (const EsdStep& step : result_.steps) {
-    json.BeginObject()
-        .Add("row", data_.rows[step.index])
+      .Add("outlier_rows", OutlierRows());
+  json.AddObjects("steps", result_.steps, [&](const EsdStep& step) {
+    json.Add("row", data_.rows[step.index])
         .Add("value", step.value)
         .Add("mean", step.mean)
         .Add("sd", step.sd)
         .Add("statistic", step.statistic)
-        .Add("critical", step.critical)
-        .EndObject();
-  }
-  json.EndArray();
+        .Add("critical", step.critical);
+  });
 }
 
 }  // namespace editq

@@ -130,23 +130,17 @@ void LeverageReport::AddTo(JsonWriter& json) const {
   json.Add("constant_columns", result_.constant_columns)
       .Add("hat_limit", result_.hat_limit)
       .Add("leverage_rows", RowNumbers(data_, result_.leverage_points))
-      .Add("outdistancer_rows", OutdistancedBy(0))
-      .Key("groups")
-      .BeginArray();
-  for (const LeverageGroup& group : result_.groups) {
-    json.BeginObject()
-        .Add("head", data_.rows[group.head])
+      .Add("outdistancer_rows", OutdistancedBy(0));
+  json.AddObjects("groups", result_.groups, [&](const LeverageGroup& group) {
+    json.Add("head", data_.rows[group.head])
         .Add("members", RowNumbers(data_, group.members))
         .Add("norm", result_.points[group.head].norm)
         .Add("radius", group.radius)
-        .Add("next", group.next)
-        .EndObject();
-  }
-  json.EndArray().Key("points").BeginArray();
-  for (std::size_t i = 0; i < result_.points.size(); ++i) {
-    const LeveragePoint& point = result_.points[i];
-    json.BeginObject()
-        .Add("row", data_.rows[i])
+        .Add("next", group.next);
+  });
+  json.AddObjects("points", result_.points, [&](const LeveragePoint& point) {
+    const auto i = static_cast<std::size_t>(&point - result_.points.data());
+    json.Add("row", data_.rows[i])
         .Add("hat", point.hat)
         .Add("norm", point.norm)
         .Add("density", point.density)
@@ -159,9 +153,7 @@ void LeverageReport::AddTo(JsonWriter& json) const {
           .Add("augmented_hat", d->augmented_hat);
     }
     if (chosen_) json.Add("distance", distances_[i]);
-    json.EndObject();
-  }
-  json.EndArray();
+  });
 }
 
 }  // namespace editq

@@ -66,30 +66,22 @@ void RegressionReport::AddTo(JsonWriter& json) const {
       .BeginObject();
   for (std::size_t i = 0; i < result_.simple_correlations.size(); ++i)
     json.Add(result_.steps[0].terms[i].name, result_.simple_correlations[i]);
-  json.EndObject().Key("steps").BeginArray();
-  for (const RegressionStep& step : result_.steps) {
-    json.BeginObject()
-        .Add("multiple_correlation", step.multiple_correlation)
+  json.EndObject();
+  json.AddObjects("steps", result_.steps, [&](const RegressionStep& step) {
+    json.Add("multiple_correlation", step.multiple_correlation)
         .Add("intercept", step.intercept)
         .Add("intercept_standard_error", step.intercept_standard_error)
         .Add("residual_sd", step.residual_sd)
-        .Add("degrees_of_freedom", step.degrees_of_freedom)
-        .Key("predictors")
-        .BeginArray();
-    for (const RegressionTerm& term : step.terms) {
-      json.BeginObject()
-          .Add("name", term.name)
+        .Add("degrees_of_freedom", step.degrees_of_freedom);
+    json.AddObjects("predictors", step.terms, [&](const RegressionTerm& term) {
+      json.Add("name", term.name)
           .Add("coefficient", term.coefficient)
           .Add("standard_error", term.standard_error)
           .Add("correlation_without", term.correlation_without)
-          .Add("partial_correlation", term.partial_correlation)
-          .EndObject();
-    }
-    json.EndArray();
+          .Add("partial_correlation", term.partial_correlation);
+    });
     if (&step != &result_.steps.back()) json.Add("dropped", step.terms[step.weakest].name);
-    json.EndObject();
-  }
-  json.EndArray();
+  });
 }
 
 }  // namespace editq

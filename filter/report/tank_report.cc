@@ -89,7 +89,7 @@ void AddTest(std::string_view key, const std::optional<Significance>& test, Json
 }
 
 void AddSection(const SectionCalibration& section, JsonWriter& json) {
-  json.BeginObject().Add("low", section.section.low).Add("high", section.section.high);
+  json.Add("low", section.section.low).Add("high", section.section.high);
   if (const std::optional<RunComparison>& comparison = section.comparison) {
     json.Add("pooled_variance", comparison->pooled_variance)
         .Add("slopes_agree", comparison->slopes_agree);
@@ -100,7 +100,6 @@ void AddSection(const SectionCalibration& section, JsonWriter& json) {
   json.Key("calibration");
   if (section.line) AddLine(*section.line, json.BeginObject());
   section.line ? json.EndObject() : json.Raw("null");
-  json.EndObject();
 }
 
 }  // namespace
@@ -130,9 +129,9 @@ std::string VolumeReport::Text() const {
 }
 
 void VolumeReport::AddTo(JsonWriter& json) const {
-  json.Add("confidence", confidence_).Key("volumes").BeginArray();
-  for (const double reading : readings_) {
-    json.BeginObject().Add("reading", reading);
+  json.Add("confidence", confidence_);
+  json.AddObjects("volumes", readings_, [&](double reading) {
+    json.Add("reading", reading);
     if (const std::optional<TankVolume> found = gauge_.VolumeAt(reading)) {
       json.Add("volume", found->volume)
           .Add("uncertainty", found->uncertainty)
@@ -140,9 +139,7 @@ void VolumeReport::AddTo(JsonWriter& json) const {
     } else {
       json.Add("volume", kNoValue).Add("error", kOutside);
     }
-    json.EndObject();
-  }
-  json.EndArray();
+  });
 }
 
 TankReport::TankReport(std::vector<NamedRun> runs, TankOptions options)
@@ -240,31 +237,19 @@ std::string TankReport::Text() const {
 }
 
 void TankReport::AddTo(JsonWriter& json) const {
-  json.Key("runs").BeginArray();
-  for (std::size_t i = 0; i < runs_.size(); ++i) {
-    const NamedRun& run = runs_[i];
-    json.BeginObject()
-        .Add("name", run.name)
+  json.AddObjects("runs", runs_, [&](const NamedRun& run) {
+    json.Add("name", run.name)
         .Add("rows_used", run.points.size())
         .Add("rows_left_out", run.left_out)
         .Add("readings", run.points, &TankPoint::reading)
-        .Add("volumes", run.points, &TankPoint::volume)
-        .Key("sections")
-        .BeginArray();
-    for (const SectionResult& section : result_.runs[i]) {
-      AddFit(section.fit, json.BeginObject());
-      json.Key("samplings").BeginArray();
-      for (const SectionFit& sampling : section.samplings) {
-        AddFit(sampling, json.BeginObject());
-        json.EndObject();
-      }
-      json.EndArray().EndObject();
-    }
-    json.EndArray().EndObject();
-  }
-  json.EndArray().Key("sections").BeginArray();
-  for (const SectionCalibration& section : result_.sections) AddSection(section, json);
-  json.EndArray();
+        .Add("volumes", run.points, &TankPoint::volume);
+    const auto index = static_cast<std::size_t>(&run - runs_.data());
+    json.AddObjects("sections", result_.runs[index], [&](const SectionResult& section) {
+      AddFit(section.fit, json);
+      json.AddObjects("samplings", section.samplings, [&](auto& fit) { AddFit(fit, json); });
+    });
+  });
+  json.AddObjects("sections", result_.sections, [&](auto& section) { AddSection(section, json); });
   if (replacement_) {
     replacement_->AddTo(json.Key("replacement").BeginObject());
     json.EndObject();

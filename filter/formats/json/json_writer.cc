@@ -22,27 +22,14 @@ std::string JsonString(std::string_view text) {
 }
 
 JsonWriter& JsonWriter::Raw(std::string_view json) {
-  if (needs_comma_) text_ += ',';
+  if (!text_.empty() && text_.back() != '{' && text_.back() != '[' && text_.back() != ':')
+    text_ += ',';
   text_ += json;
-  needs_comma_ = true;
-  return *this;
-}
-
-JsonWriter& JsonWriter::Key(std::string_view key) {
-  Raw(JsonString(key) + ':');
-  needs_comma_ = false;
-  return *this;
-}
-
-JsonWriter& JsonWriter::Open(char bracket) {
-  Raw({&bracket, 1});
-  needs_comma_ = false;
   return *this;
 }
 
 JsonWriter& JsonWriter::Close(char bracket) {
   text_ += bracket;
-  needs_comma_ = true;
   return *this;
 }
 

@@ -13,10 +13,10 @@ std::string JsonString(std::string_view text);
 // Builds one line of JSON. A number that isn't finite is written as null.
 class JsonWriter {
  public:
-  JsonWriter& Key(std::string_view key);
-  JsonWriter& BeginObject() { return Open('{'); }
+  JsonWriter& Key(std::string_view key) { return Raw(JsonString(key) + ':'); }
+  JsonWriter& BeginObject() { return Raw("{"); }
   JsonWriter& EndObject() { return Close('}'); }
-  JsonWriter& BeginArray() { return Open('['); }
+  JsonWriter& BeginArray() { return Raw("["); }
   JsonWriter& EndArray() { return Close(']'); }
   // Text that is JSON already.
   JsonWriter& Raw(std::string_view json);
@@ -53,15 +53,25 @@ class JsonWriter {
     return EndArray();
   }
 
+  // An object for each item, to which fill(item) adds the members.
+  template <typename Items, typename Fill>
+  void AddObjects(std::string_view key, const Items& items, const Fill& fill) {
+    Key(key).BeginArray();
+    for (const auto& item : items) {
+      BeginObject();
+      fill(item);
+      EndObject();
+    }
+    EndArray();
+  }
+
   const std::string& text() const { return text_; }
 
  private:
-  JsonWriter& Open(char bracket);
   JsonWriter& Close(char bracket);
   JsonWriter& Number(double value);
 
   std::string text_;
-  bool needs_comma_ = false;
 };
 
 }  // namespace editq
