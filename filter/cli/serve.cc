@@ -1,6 +1,5 @@
 #include "filter/cli/command.h"
 #include "filter/net/daemon.h"
-#include "filter/net/kafka_worker.h"
 
 namespace editq {
 namespace {

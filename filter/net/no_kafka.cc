@@ -1,6 +1,6 @@
 // Stands in for the folder kafka/ in a build without librdkafka.
 #include "filter/errors.h"
-#include "filter/net/kafka_worker.h"
+#include "filter/net/daemon.h"
 
 namespace editq {
 

@@ -5,9 +5,9 @@
 #include "filter/errors.h"
 #include "filter/io/clock.h"
 #include "filter/io/log.h"
+#include "filter/net/daemon.h"
 #include "filter/net/http_server.h"
 #include "filter/net/kafka/session.h"
-#include "filter/net/kafka_worker.h"
 #include "filter/report/summary.h"
 // After listener.h, which prepares for Asio.
 #include <boost/asio/signal_set.hpp>
