@@ -5,17 +5,13 @@
 #include "editq/fit.h"
 
 namespace editq {
-namespace {
-
-// A basis polynomial whose norm has cancelled down to this share is taken to be absent.
-constexpr double kLostShare = 1e-12;
-constexpr double kRoundingError = 8 * std::numeric_limits<double>::epsilon();
-
-}  // namespace
 
 // The report solves the normal equations from raw running sums and takes sigma from its eq. 10.
 // Both cancel badly, so this centres the data and sums the residuals themselves.
 Quadratic Quadratic::Fit(std::span<const double> x, std::span<const double> y) {
+  // A basis polynomial whose norm has cancelled down to this share is taken to be absent.
+  constexpr double kLostShare = 1e-12;
+  constexpr double kRoundingError = 8 * std::numeric_limits<double>::epsilon();
   const Kernels& kernels = ActiveKernels();
   Moments m = kernels.moments(x.data(), y.data(), x.size());
   const auto n = static_cast<double>(x.size());

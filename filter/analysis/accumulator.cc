@@ -9,12 +9,6 @@
 #include "filter/text/time/calendar.h"
 
 namespace editq {
-namespace {
-
-// How far one channel may run ahead of another before its oldest samples are given up.
-constexpr std::size_t kLongestQueue = 200'000;
-
-}  // namespace
 
 Accumulator::Accumulator(const AnalysisOptions& options, std::function<void(Window)> emit)
     : options_(options.window),
@@ -26,6 +20,8 @@ Accumulator::Accumulator(const AnalysisOptions& options, std::function<void(Wind
 }
 
 void Accumulator::Add(std::size_t column, Nanoseconds time, double value) {
+  // How far one channel may run ahead of another before its oldest samples are given up.
+  constexpr std::size_t kLongestQueue = 200'000;
   AccumulatorState::Queue& queue = state_.queues[column];
   if (queue.times.size() == kLongestQueue) {
     queue.times.pop_front();

@@ -6,12 +6,6 @@
 #include "filter/text/text.h"
 
 namespace editq {
-namespace {
-
-// Below this, lines are copied out, so that a quiet connection doesn't keep a large buffer.
-constexpr std::size_t kWorthSwapping = std::size_t{96} << 10U;
-
-}  // namespace
 
 void LineBuffer::Add(std::string_view& bytes) {
   while (!bytes.empty() && !overlong()) {
@@ -39,6 +33,8 @@ void LineBuffer::DropLines(std::size_t bytes) {
 }
 
 void LineBuffer::TakeLines(Bytes& to) {
+  // Below this, lines are copied out, so that a quiet connection doesn't keep a large buffer.
+  constexpr std::size_t kWorthSwapping = std::size_t{96} << 10U;
   if (complete_ < kWorthSwapping) {
     to.Append(lines());
     DropLines(complete_);

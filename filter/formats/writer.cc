@@ -3,11 +3,6 @@
 #include "filter/io/log.h"
 
 namespace editq {
-namespace {
-
-constexpr std::size_t kFlushBytes = std::size_t{128} << 10U;
-
-}  // namespace
 
 std::unique_ptr<Encoder> MakeEncoder(Format format, const OutputOptions& options,
                                      const ChannelDirectory& directory) {
@@ -19,6 +14,7 @@ std::unique_ptr<Encoder> MakeEncoder(Format format, const OutputOptions& options
 }
 
 void Writer::Write(const Batch& batch) {
+  constexpr std::size_t kFlushBytes = std::size_t{128} << 10U;
   if (!encoder_) {
     options_.format = options_.format.value_or(batch.layout->format);
     encoder_ = MakeEncoder(*options_.format, options_, directory_);

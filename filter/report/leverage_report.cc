@@ -10,15 +10,9 @@
 #include "filter/text/text.h"
 
 namespace editq {
-namespace {
-
-// Beyond this the text lists only the points that stand out. The JSON has them all.
-constexpr std::size_t kMostPointsShown = 200;
-constexpr std::size_t kMostLeaves = 70;
-
-}  // namespace
 
 std::string StemAndLeaf(std::vector<double> values) {
+  constexpr std::size_t kMostLeaves = 70;
   std::ranges::sort(values);
   // Each stem has two lines, for leaves 0 to 4 and 5 to 9. Line -1 is the first below zero.
   std::map<int, std::string> lines;
@@ -70,6 +64,8 @@ std::vector<std::size_t> LeverageReport::OutdistancedBy(std::size_t count) const
 }
 
 std::string LeverageReport::PointsText() const {
+  // Beyond this the text lists only the points that stand out. The JSON has them all.
+  constexpr std::size_t kMostPointsShown = 200;
   std::vector<std::vector<std::string>> table{{"row", "hat", "norm", "density", "outdistanced by"}};
   if (has_y_) table[0].insert(table[0].end(), {"residual", "r^2/SSR", "studentised", "h*"});
   const auto fixed = [](std::optional<double> value) {
