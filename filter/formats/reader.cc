@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "filter/errors.h"
 #include "filter/formats/table/table_decoder.h"
 
 namespace editq {

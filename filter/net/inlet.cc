@@ -1,7 +1,5 @@
 #include "filter/net/inlet.h"
 
-#include <fmt/core.h>
-
 #include <boost/asio/write.hpp>
 
 #include "filter/errors.h"

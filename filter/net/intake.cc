@@ -5,8 +5,6 @@
 
 #include <boost/asio/connect.hpp>
 
-#include "filter/io/log.h"
-
 namespace editq {
 namespace {
 

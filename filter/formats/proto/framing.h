@@ -1,7 +1,6 @@
 // Messages in a stream, each after its length as a varint.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string_view>
 

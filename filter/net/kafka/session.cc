@@ -4,10 +4,10 @@
 
 #include <charconv>
 
+#include "filter/errors.h"
 #include "filter/io/clock.h"
 #include "filter/io/log.h"
 #include "filter/net/kafka/state_topic.h"
-#include "filter/state/checkpoint.h"
 
 namespace editq {
 namespace {

@@ -8,7 +8,6 @@
 #include "filter/net/daemon.h"
 #include "filter/net/http_server.h"
 #include "filter/net/kafka/session.h"
-#include "filter/report/summary.h"
 // After listener.h, which prepares for Asio.
 #include <boost/asio/signal_set.hpp>
 

@@ -1,5 +1,4 @@
 // The plot that the users of each analysis expect.
-#include <fmt/core.h>
 
 #include <algorithm>
 

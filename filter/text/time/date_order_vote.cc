@@ -1,7 +1,6 @@
 #include "filter/text/time/date_order_vote.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "filter/text/time/calendar.h"
 
