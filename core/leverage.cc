@@ -77,7 +77,7 @@ std::vector<double> DistancesFrom(const Eigen::MatrixXd& z, Index from) {
   return distances;
 }
 
-void Survey(const Eigen::MatrixXd& z, std::vector<LeveragePoint>& points) {
+void MeasurePoints(const Eigen::MatrixXd& z, std::vector<LeveragePoint>& points) {
   const Eigen::VectorXd norms = z.rowwise().norm();
   Eigen::MatrixXd tile;
   for (Index from = 0; from < z.rows(); from += kTileColumns) {
@@ -145,7 +145,7 @@ std::optional<double> FindCutoff(const std::vector<double>& distances, double no
 void FindGroups(std::span<const Variable> columns, const LeverageOptions& options,
                 LeverageResult& result) {
   const Eigen::MatrixXd z = Scaled(columns);
-  Survey(z, result.points);
+  MeasurePoints(z, result.points);
   for (std::size_t head = 0; head < result.points.size(); ++head) {
     const LeveragePoint& point = result.points[head];
     if (!point.outdistanced_by || *point.outdistanced_by > options.depth) continue;

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -41,6 +42,27 @@ struct ScreenSummary {
   double tallest;
 };
 
+// Of some values, and of the changes that lead to each.
+struct Survey {
+  void AddValue(double value);
+  void AddChange(double change, double value, double jump);
+  void Add(const Survey& other);
+
+  double count = 0;
+  double zeros = 0;
+  double low = std::numeric_limits<double>::infinity();
+  double high = -std::numeric_limits<double>::infinity();
+  double last = 0;
+
+  double changes = 0;
+  double holds = 0;
+  double falls = 0;
+  double jumps = 0;                                         // Those larger than a given size.
+  double travel = 0;                                        // The sum of the others' sizes.
+  double leap = 0;                                          // The largest.
+  double finest = std::numeric_limits<double>::infinity();  // The smallest above rounding error.
+};
+
 struct Kernels {
   std::string_view name;
 
@@ -58,6 +80,9 @@ struct Kernels {
   // first >= 2, last + 4 <= n, and room for 3 n values in scratch.
   ScreenSummary (*screen)(const double* x, const double* y, std::size_t n, std::size_t first,
                           std::size_t last, double* heights, double* scratch);
+
+  // Of points 1 to n - 1, and the changes that lead to them. None may be NaN.
+  Survey (*survey)(const double* y, std::size_t n, double jump);
 };
 
 const Kernels& ScalarKernels();

@@ -74,11 +74,15 @@ ScreenSummary ScalarScreen(const double* x, const double* y, std::size_t n, std:
   return summary;
 }
 
+Survey ScalarSurvey(const double* y, std::size_t n, double jump) {
+  return SurveyRest({}, {}, y, 1, n, jump);
+}
+
 }  // namespace
 
 const Kernels& ScalarKernels() {
-  static constexpr Kernels kKernels{"scalar", ScalarMoments, ScalarResiduals, ScalarBendEnergy,
-                                    ScalarScreen};
+  static constexpr Kernels kKernels{"scalar",         ScalarMoments, ScalarResiduals,
+                                    ScalarBendEnergy, ScalarScreen,  ScalarSurvey};
   return kKernels;
 }
 

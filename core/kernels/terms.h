@@ -41,6 +41,54 @@ struct MomentLanes {
   LaneSums u{}, uu{}, uuu{}, uuuu{}, v{}, uv{}, uuv{};
 };
 
+inline void Survey::AddValue(double value) {
+  ++count;
+  zeros += value == 0 ? 1 : 0;
+  low = std::min(low, value);
+  high = std::max(high, value);
+}
+
+inline void Survey::AddChange(double change, double value, double jump) {
+  const double size = std::abs(change);
+  ++changes;
+  holds += size == 0 ? 1 : 0;
+  falls += change < 0 ? 1 : 0;
+  jumps += size > jump ? 1 : 0;
+  travel += size > jump ? 0 : size;
+  leap = std::max(leap, size);
+  if (size > std::abs(value) * kRoundingShare) finest = std::min(finest, size);
+}
+
+inline void Survey::Add(const Survey& other) {
+  *this = {count + other.count,
+           zeros + other.zeros,
+           std::min(low, other.low),
+           std::max(high, other.high),
+           other.last,
+           changes + other.changes,
+           holds + other.holds,
+           falls + other.falls,
+           jumps + other.jumps,
+           travel + other.travel,
+           std::max(leap, other.leap),
+           std::min(finest, other.finest)};
+}
+
+// Completes a survey from point `from` on. `travel` has each lane's sum so far.
+inline Survey SurveyRest(Survey survey, LaneSums travel, const double* y, std::size_t from,
+                         std::size_t n, double jump) {
+  for (std::size_t i = from; i < n; ++i) {
+    double& lane = travel[(i - 1) % kSumLanes];
+    survey.travel = lane;
+    survey.AddValue(y[i]);
+    survey.AddChange(y[i] - y[i - 1], y[i], jump);
+    lane = survey.travel;
+  }
+  survey.travel = JoinLanes(travel);
+  survey.last = y[n - 1];
+  return survey;
+}
+
 inline double Residual(double u, double v, const double* w) {
   return v - (w[0] + u * (w[1] + u * w[2]));
 }

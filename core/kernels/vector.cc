@@ -233,9 +233,52 @@ ScreenSummary VectorScreen(const double* x, const double* y, std::size_t n, std:
   return ScreenWith(IrregularPoints{x, y, intervals}, n, first, last, heights, intervals.bend);
 }
 
+Survey VectorSurvey(const double* y, std::size_t n, double jump) {
+  const std::size_t whole = (n - 1) / kSumLanes * kSumLanes;
+  LaneSums travel;
+  // NOLINTNEXTLINE(readability-isolate-declaration)
+  Vector low = All(kInfinity), finest = low, high = All(-kInfinity), leap = All(0);
+  std::array<std::size_t, 4> counts{};
+  for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
+    Vector sum = All(0);
+    for (std::size_t i = lane + 1; i <= whole; i += kSumLanes) {
+      const Vector value = Get(y + i);
+      const Vector change = Between(y, i - 1, i);
+      const Vector size = hn::Abs(change);
+      const auto jumps = hn::Gt(size, All(jump));
+      const auto resolved = hn::Gt(size, hn::Mul(hn::Abs(value), All(kRoundingShare)));
+      low = hn::Min(low, value);
+      high = hn::Max(high, value);
+      leap = hn::Max(leap, size);
+      finest = hn::Min(finest, hn::IfThenElse(resolved, size, All(kInfinity)));
+      sum = hn::Add(sum, hn::IfThenZeroElse(jumps, size));
+      counts[0] += hn::CountTrue(kTag, hn::Eq(value, All(0)));
+      counts[1] += hn::CountTrue(kTag, hn::Eq(size, All(0)));
+      counts[2] += hn::CountTrue(kTag, hn::Lt(change, All(0)));
+      counts[3] += hn::CountTrue(kTag, jumps);
+    }
+    hn::StoreU(sum, kTag, &travel[lane]);
+  }
+  const Survey survey{.count = static_cast<double>(whole),
+                      .zeros = static_cast<double>(counts[0]),
+                      .low = hn::GetLane(hn::MinOfLanes(kTag, low)),
+                      .high = hn::GetLane(hn::MaxOfLanes(kTag, high)),
+                      .changes = static_cast<double>(whole),
+                      .holds = static_cast<double>(counts[1]),
+                      .falls = static_cast<double>(counts[2]),
+                      .jumps = static_cast<double>(counts[3]),
+                      .leap = hn::GetLane(hn::MaxOfLanes(kTag, leap)),
+                      .finest = hn::GetLane(hn::MinOfLanes(kTag, finest))};
+  return SurveyRest(survey, travel, y, whole + 1, n, jump);
+}
+
 Kernels TargetKernels() {
-  return {hwy::TargetName(HWY_TARGET), VectorMoments, VectorResiduals, VectorBendEnergy,
-          VectorScreen};
+  return {hwy::TargetName(HWY_TARGET),
+          VectorMoments,
+          VectorResiduals,
+          VectorBendEnergy,
+          VectorScreen,
+          VectorSurvey};
 }
 
 }  // namespace editq::HWY_NAMESPACE

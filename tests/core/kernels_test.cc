@@ -30,6 +30,12 @@ std::vector<double> AllResults(const Kernels& kernels, const std::vector<double>
                               residuals.sum_of_squares,
                               residuals.largest,
                               kernels.bend_energy(x.data(), y.data(), n, 1.5)};
+  std::vector<double> counts = y;
+  for (double& value : counts) value = std::rint(value);
+  for (const Survey& s : {kernels.survey(y.data(), n, 2), kernels.survey(counts.data(), n, 1)}) {
+    results.insert(results.end(), {s.count, s.zeros, s.low, s.high, s.last, s.changes, s.holds,
+                                   s.falls, s.jumps, s.travel, s.leap, s.finest});
+  }
   if (n < 7) return results;
   std::vector<double> heights(n);
   std::vector<double> scratch(3 * n);
