@@ -13,10 +13,15 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/filter/(net|cli)/")
 add_library(editq_filter STATIC ${sources})
 editq_compile_options(editq_filter)
+set(catalogue ${PROJECT_SOURCE_DIR}/configs/quantities.toml)
+file(READ ${catalogue} quantities)
+file(CONFIGURE OUTPUT quantities.inc CONTENT "R\"toml(@quantities@)toml\"" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalogue})
+target_include_directories(editq_filter PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(editq_filter
   PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
   PRIVATE simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB
-          ${CCTZ_LIBRARY})
+          Boost::headers ${CCTZ_LIBRARY})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS net/*.cc)
 if(EDITQ_KAFKA)

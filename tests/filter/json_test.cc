@@ -7,7 +7,7 @@
 namespace editq {
 namespace {
 
-std::string Split(JsonSplitter& splitter, const std::string& line) {
+std::string Members(JsonSplitter& splitter, const std::string& line) {
   const std::string padded = line + std::string(64, '\n');
   std::string said;
   if (!splitter.Split({padded.data(), line.size()}, said)) return said;
@@ -31,8 +31,8 @@ TEST(JsonSplitter, ReadsALineAlikeWhateverCameBefore) {
     }
     JsonSplitter fresh(8);
     JsonSplitter used(8);
-    ASSERT_EQ(Split(used, usual), R"(time="2024-01-01T00:00:00Z";a=-1.25;id="x1";b=70;)");
-    ASSERT_EQ(Split(used, line), Split(fresh, line)) << line;
+    ASSERT_EQ(Members(used, usual), R"(time="2024-01-01T00:00:00Z";a=-1.25;id="x1";b=70;)");
+    ASSERT_EQ(Members(used, line), Members(fresh, line)) << line;
     retraced += used.retraced() ? 1 : 0;
   }
   EXPECT_GT(retraced, 1000);
