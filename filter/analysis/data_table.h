@@ -12,6 +12,8 @@
 
 namespace editq {
 
+struct ChannelPlan;
+
 // Columns of numbers with no gaps, ready for one of the batch methods.
 struct Selection {
   std::size_t size() const { return rows.size(); }
@@ -29,6 +31,7 @@ struct DataTable {
     std::string name;
     std::vector<double> values;
     bool auxiliary = false;  // A counter, a code or the time: used only if asked for by name.
+    std::shared_ptr<const ChannelPlan> plan{};  // How the filter would check it.
   };
 
   bool Has(std::string_view name) const;

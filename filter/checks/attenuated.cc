@@ -82,8 +82,8 @@ class AttenuatedCheck final : public CheckWith<AttenuatedMemory> {
       memory.span = since_last < period ? std::min(memory.span + since_last, period) : 0;
       while (!window.entries().empty() && Elapsed(window.entries().front().time, time) >= period)
         window.Pop();
-      if (block.options.circular > 0 && !window.entries().empty())
-        value = NearestTurn(value, block.options.circular, window.entries().back().value);
+      if (block.nature.period > 0 && !window.entries().empty())
+        value = NearestTurn(value, block.nature.period, window.entries().back().value);
       PushTrail(window, {time, value});
 
       const Spread spread = window.spread();

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "filter/checks/channel_options.h"
+#include "filter/checks/nature.h"
 #include "filter/checks/notes.h"
 #include "filter/text/time/calendar.h"
 
@@ -17,6 +19,19 @@ struct Block {
   // Nanoseconds since the sample before, present or not.
   double Step(std::size_t i) const { return i > 0 ? Elapsed(times[i - 1], times[i]) : first_step; }
 
+  // Of the usable values. Most blocks show a check by this alone that they hold nothing for it.
+  const Survey& Summary() {
+    if (summary) return *summary;
+    // Ordinary values stand in the series, straight after the point before them.
+    const Habit& habit = nature.habit;
+    if (ordinary && usable.data() == values.data() && nature.period == 0 &&
+        values.data()[-1] == habit.last)
+      return summary.emplace(ActiveKernels().survey(values.data() - 1, size() + 1, habit.Jump()));
+    return summary.emplace(Surveyed(usable, habit.last, habit.Jump(), nature.period));
+    return *summary;
+  }
+  // What the channel measures; null if that isn't known, or its behaviour says otherwise.
+  const Quantity* Measured() const { return nature.misnamed ? nullptr : options.quantity.get(); }
   // Gives `usable` memory of its own.
   void Detach() {
     if (usable.data() != values.data()) return;
@@ -30,6 +45,7 @@ struct Block {
     notes.On(Number(i)).Fail(reason);
     Detach();
     usable[i] = kNoValue;
+    summary.reset();
   }
   void Grade(std::size_t i, Checks reason, bool fails, bool suspect) {
     if (fails) Fail(i, reason);
@@ -42,6 +58,7 @@ struct Block {
   }
 
   const ChannelOptions& options;
+  Nature& nature;
   Notes& notes;
   std::vector<double>& spare;
   SampleNumber first = 0;
@@ -52,7 +69,9 @@ struct Block {
   bool after_gap = false;
   bool in_order = true;
   bool ordinary = false;  // Every value is within each check's Check::Ordinary.
+  bool troubled = false;  // It is part of a fault, which must not be learned.
   SampleNumber held_from = 0;
+  std::optional<Survey> summary{};
 };
 
 }  // namespace editq

@@ -3,10 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "filter/model/band.h"
+#include "filter/checks/quantity.h"
 
 namespace editq {
 
@@ -17,22 +18,29 @@ struct ChannelOptions {
   std::size_t LookAhead() const { return look_ahead.value_or((window - 1) / 2); }
   // On a circular channel, a band narrower than a turn is a sector, and may cross north.
   bool Within(const Band& band, double value) const;
-  // A replacement, brought inside the range.
-  double Credible(double value) const;
 
   std::vector<double> missing{-9999};
   Band range;
-  double circular = 0;  // The period, or 0.
+  bool range_is_set = false;
+  std::optional<double> circular;  // The period, or 0.
   std::optional<double> resolution;
-  bool replace = true;
-  std::size_t hindsight = 4000;
+  std::optional<bool> replace;
+  std::optional<std::size_t> hindsight;
+
+  bool automatic = true;  // The key is `auto`.
+  std::optional<Kind> kind;
+  std::string quantity_name;
+  std::string unit;
+  std::shared_ptr<const Quantity> quantity;  // By those two, or else by the channel's name.
 
   bool spike = true;
+  bool spike_is_set = false;
   Method method = Method::kRobust;
   std::size_t window = 31;
   std::optional<std::size_t> look_ahead;
   std::optional<std::size_t> hop;
   double limit = 3;
+  bool limit_is_set = false;
   std::size_t max_rejections = std::numeric_limits<std::size_t>::max();
   std::optional<double> max_gap_seconds;
 

@@ -6,10 +6,14 @@
 #include <cmath>
 
 #include "filter/checks/esd.h"
+#include "filter/checks/kind.h"
 #include "filter/checks/list.h"
 
 namespace editq {
 namespace {
+
+constexpr std::size_t kUsualHindsight = 4000;
+constexpr std::size_t kLongestHindsight = 1'000'000;
 
 double ReadCircular(const Value& value) {
   constexpr double kDegrees = 360;
@@ -27,6 +31,7 @@ std::vector<Check::Key> SharedKeys(ChannelOptions& o) {
           {"max_gap", [&o](V v) { o.max_gap_seconds = v.Seconds(); }},
           {"resolution", [&o](V v) { o.resolution = v.Number(); }},
           {"replace", [&o](V v) { o.replace = v.Boolean(); }},
+          {"hindsight", [&o](V v) { o.hindsight = v.Count(0, kLongestHindsight); }},
           {"circular", [&o](V v) { o.circular = ReadCircular(v); }}};
 }
 
@@ -62,8 +67,8 @@ std::size_t HopOf(const ChannelOptions& o, std::size_t esd_period) {
 
 }  // namespace
 
-ChannelPlan::ChannelPlan(std::span<const Value> settings, bool fitted, bool each_check)
-    : checks(NewChecks()) {
+ChannelPlan::ChannelPlan(std::span<const Value> settings, ChannelOptions start)
+    : options(std::move(start)), checks(NewChecks()) {
   std::vector<Check::Key> keys = SharedKeys(options);
   for (const std::unique_ptr<Check>& check : checks)
     std::ranges::move(check->OwnKeys(options), std::back_inserter(keys));
@@ -76,16 +81,22 @@ ChannelPlan::ChannelPlan(std::span<const Value> settings, bool fitted, bool each
     }
     key->set(setting);
   }
-  options.fitted = fitted;
-  options.each_check = each_check;
+  // The published routine stands alone, unless more is asked for.
+  if (options.method == Method::kClassic && std::ranges::count(settings, "auto", &Value::key) == 0)
+    options.automatic = false;
+  if (!options.automatic && options.quantity_name.empty()) options.quantity.reset();
+  if (!options.spike_is_set && StatedKind(options) == Kind::kState)
+    options.spike = options.automatic = false;
 
   std::erase_if(checks, [this](const auto& check) { return check->Describe(options).empty(); });
   for (const std::unique_ptr<Check>& check : checks) {
-    skipped &= ~check->reason;
+    on |= check->reason;
     if (check->reason == kEsdCheck) esd = static_cast<const EsdCheck*>(check.get());
   }
+  skipped = kValueChecks & ~on;
   look_ahead = options.LookAhead();
   esd_period = esd != nullptr ? esd->Period(options) : 0;
+  hindsight = options.hindsight.value_or(look_ahead > 0 ? kUsualHindsight : 0);
   hop = HopOf(options, esd_period);
   memory = std::clamp<std::size_t>(options.window * 3 / 2 + 2, 24, 96);
 }

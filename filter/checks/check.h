@@ -54,7 +54,7 @@ class Check {
   // hand is enough. The block is empty, and starts after the last sample that was judged.
   virtual void Settle(Block& /*block*/, CheckMemory* /*memory*/) const {}
 
-  const Checks reason;
+  const Checks reason;  // 0 if it only learns. If two share one, the first names it.
   const std::string_view name;
 };
 
@@ -75,6 +75,23 @@ class CheckWith : public Check {
   void Settle(Block& block, CheckMemory* memory) const final {
     Conclude(block, static_cast<M&>(*memory));
   }
+};
+
+// One that needs no settings: it is on with `auto`, and a key of its own name turns it off.
+template <typename Base>
+class Automatic : public Base {
+ public:
+  using Base::Base;
+
+  std::vector<Check::Key> OwnKeys(ChannelOptions& /*options*/) override {
+    return {{this->name, [this](const Value& value) { on_ = value.Boolean(); }}};
+  }
+  std::string Describe(const ChannelOptions& options) const override {
+    return std::string(on_ && options.automatic ? this->name : "");
+  }
+
+ private:
+  bool on_ = true;
 };
 
 }  // namespace editq

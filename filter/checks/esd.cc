@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/checks/real_events.h"
+
 namespace editq {
 namespace {
 
@@ -86,14 +88,14 @@ std::string EsdCheck::Problem(const ChannelOptions& options) const {
 }
 
 void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end) {
-  const bool enough = to - w.series.closed >= kFewestForEsd;
+  const bool enough = to - w.series.closed >= kFewestForEsd && w.nature.kind != Kind::kState;
   if (w.plan.esd_period > 0 && !enough) w.Skip(w.series.closed, to, kEsdCheck);
   // At the default level, a period in which the screen nominated nothing is not worth a fit.
   const bool test = w.plan.esd_period > 0 && enough && (w.series.nominated || w.plan.esd->alpha);
   if (w.options.fitted) FitResiduals(w, to, end, true);
   for (std::size_t k = 0; w.options.fitted && end > 3 && k < w.work.points.size(); ++k) {
     const std::size_t i = w.work.points[k];
-    const double value = w.options.circular > 0 ? w.options.Credible(w.series.y[i]) : w.series.y[i];
+    const double value = w.nature.period > 0 ? w.Credible(w.series.y[i]) : w.series.y[i];
     w.notes.On(w.series.sample[i]).estimate = value - w.work.residuals[k];
   }
   if (test) FitResiduals(w, to, end, false);
@@ -106,7 +108,8 @@ void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end) {
     for (std::size_t k = 0; k < result.outlier_count; ++k) {
       const EsdStep& step = result.steps[k];
       const std::size_t i = w.work.points[step.index];
-      if (w.options.method == Method::kClassic || StandsAlone(w, i, step.value, end)) {
+      if (w.options.method == Method::kClassic ||
+          (StandsAlone(w, i, step.value, end) && Hear(w, i, 1, end) != Hearing::kReal)) {
         w.notes.On(w.series.sample[i]).Suspect(kEsdCheck);
       }
     }

@@ -79,7 +79,7 @@ class FlatCheck final : public CheckWith<FlatMemory> {
   void Judge(Block& block, FlatMemory& run) const override {
     // Equal readings on the two sides of a gap don't show a stuck sensor.
     if (block.after_gap || block.first_step == 0) run.last = kNoValue;
-    const double period = block.options.circular;
+    const double period = block.nature.period;
     const double suspect = std::rint(limits_->suspect_seconds * kSecond);
     const double fail = std::rint(limits_->fail_seconds * kSecond);
     for (std::size_t i = 0; i < block.size(); ++i) {

@@ -15,19 +15,32 @@ using SampleNumber = std::uint32_t;
 inline bool Earlier(SampleNumber a, SampleNumber b) { return static_cast<std::int32_t>(a - b) < 0; }
 
 struct Note {
+  // With what other checks have found since taken into account.
+  Verdict Final() const {
+    Verdict result = verdict;
+    result.reasons &= ~excused;
+    result.failures &= ~excused;
+    if (!verdict.keeps_value() && (unsupported || result.keeps_value()))
+      result.estimate = result.uncertainty = kNoValue;
+    return result;
+  }
+
   SampleNumber sample = 0;
-  Verdict verdict;
+  Verdict verdict{};
+  Checks excused = 0;        // These checks' objections don't count, whenever they are made.
+  bool unsupported = false;  // Its neighbours are no good for a replacement.
 };
 
 // The verdicts of a channel's unwritten samples, in order. A plain pass needs no note.
 class Notes {
  public:
   // The sample's verdict, begun as a pass if it has none yet.
-  Verdict& On(SampleNumber sample) {
+  Verdict& On(SampleNumber sample) { return At(sample).verdict; }
+  Note& At(SampleNumber sample) {
     std::size_t at = notes_.size();
     while (at > front_ && Earlier(sample, notes_[at - 1].sample)) --at;
-    if (at > front_ && notes_[at - 1].sample == sample) return notes_[at - 1].verdict;
-    return notes_.insert(notes_.begin() + static_cast<std::ptrdiff_t>(at), {sample, {}})->verdict;
+    if (at > front_ && notes_[at - 1].sample == sample) return notes_[at - 1];
+    return *notes_.insert(notes_.begin() + static_cast<std::ptrdiff_t>(at), {sample});
   }
 
   // Calls visit(note) for each sample from `from` up to `to` that is still held.
@@ -41,7 +54,7 @@ class Notes {
     auto next = later.begin();
     for (SampleNumber sample = from; sample != to; ++sample) {
       const bool noted = next != later.end() && next->sample == sample;
-      visit(notes_.emplace_back(noted ? *next++ : Note{sample, {}}));
+      visit(notes_.emplace_back(noted ? *next++ : Note{sample}));
     }
     notes_.insert(notes_.end(), next, later.end());
   }

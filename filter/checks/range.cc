@@ -17,7 +17,11 @@ class RangeCheck final : public Check {
   RangeCheck() : Check(kRangeCheck, "range") {}
 
   std::vector<Key> OwnKeys(ChannelOptions& options) override {
-    return {{"range", [&options](const Value& value) { options.range = value.Range(); }},
+    return {{"range",
+             [&options](const Value& value) {
+               options.range = value.Range();
+               options.range_is_set = true;
+             }},
             {"suspect_range", [this](const Value& value) { inner_ = value.Range(); }}};
   }
 

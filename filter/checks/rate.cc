@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/circle.h"
+#include "filter/checks/archive.h"
 
 namespace editq {
 namespace {
@@ -29,12 +30,23 @@ std::optional<RateLimits> ReadRate(const Value& value) {
   return limits;
 }
 
-struct RateMemory final : CheckMemory {
+// The last sample that came too fast, and the value before it.
+struct Stray {
+  static constexpr std::string_view kName = "rate";
+  void Fields(auto& visit) { visit(strayed, before_it); }
+
+  SampleNumber strayed = 0;
+  double before_it = kNoValue;
+};
+
+struct RateMemory final : CheckMemory, Stray {
   void Store(stored::Channel& record) const override {
     record.mutable_standard()->set_last_value(last);
+    StoreFields<Stray>(*this, record);
   }
   void Restore(const stored::Channel& record) override {
     if (record.has_standard()) last = record.standard().last_value();
+    RestoreFields<Stray>(*this, record);
   }
 
   double last = kNoValue;  // NaN after a missing sample.
@@ -54,7 +66,7 @@ class RateCheck final : public CheckWith<RateMemory> {
 
  private:
   void Judge(Block& block, RateMemory& memory) const override {
-    const double period = block.options.circular;
+    const double period = block.nature.period;
     // For each nanosecond, a change that is surely within both limits.
     const double slow =
         0.999 * std::min(limits_->suspect, limits_->fail) / limits_->per_seconds / kSecond;
@@ -67,9 +79,18 @@ class RateCheck final : public CheckWith<RateMemory> {
       }
       const double value = period > 0 ? NearestTurn(last, period, before) : last;
       const double rate = std::abs(value - before) / (step / kSecond) * limits_->per_seconds;
+      // Coming back from a bad sample is no fault.
+      const bool back = block.options.automatic && memory.strayed == block.Number(i) - 1 &&
+                        std::abs(block.nature.Change(memory.before_it, last)) <= 2 * slow * step;
+      if (back || rate <= std::min(limits_->suspect, limits_->fail)) continue;
       block.Grade(i, reason, rate > limits_->fail, rate > limits_->suspect);
+      memory.strayed = block.Number(i);
+      memory.before_it = before;
     }
-    memory.last = last;
+    // A value outside the range, which comes as a block of its own, is nothing to measure from.
+    memory.last = block.options.automatic && !block.options.Within(block.options.range, last)
+                      ? kNoValue
+                      : last;
   }
 
   std::optional<RateLimits> limits_;

@@ -33,12 +33,19 @@ struct SlidingWindow {
   double LoneHeight(std::size_t point) const;
   SpikeRule Rule() const;
   void Skip(std::size_t from, std::size_t to, Checks checks) const;
+  // Fails the points and takes them out of the series, moving `to` and `end` back.
+  void Reject(std::size_t first, std::size_t length, Checks reason, std::size_t& to,
+              std::size_t& end) const;
+  // An estimate, brought inside the range, or onto the channel's own turn of the circle.
+  double Credible(double value) const;
+  bool Replaces() const;
   void Replace(Verdict& verdict, double value, double standard_error) const;
 
   const ChannelPlan& plan;
   const ChannelOptions& options;
   Series& series;
   Notes& notes;
+  Nature& nature;
   Workspace& work;
 };
 

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "core/kernels/terms.h"
+#include "filter/checks/backward.h"
 #include "filter/checks/esd.h"
+#include "filter/checks/real_events.h"
 
 namespace editq {
 namespace {
@@ -21,6 +23,7 @@ constexpr double kNomineeSteps = 1.9;
 constexpr double kSpikeNomineeFactor = 1.25;
 // Spikes can raise a block's level, so it counts for no more than this many times the last one's.
 constexpr double kLevelRise = 2;
+constexpr double kHabitPace = 0.1;
 
 class SpikeCheck final : public Check {
  public:
@@ -28,9 +31,17 @@ class SpikeCheck final : public Check {
 
   std::vector<Key> OwnKeys(ChannelOptions& o) override {
     using V = const Value&;
-    return {{"spike", [&o](V v) { o.spike = v.Boolean(); }},
+    return {{"spike",
+             [&o](V v) {
+               o.spike = v.Boolean();
+               o.spike_is_set = true;
+             }},
             {"method", [&o](V v) { o.method = v.Choice<Method>(kMethodNames); }},
-            {"limit", [&o](V v) { o.limit = v.Number(); }},
+            {"limit",
+             [&o](V v) {
+               o.limit = v.Number();
+               o.limit_is_set = true;
+             }},
             {"max_rejections", [&o](V v) { o.max_rejections = v.Count(); }}};
   }
 
@@ -80,8 +91,7 @@ void JudgeClassic(const SlidingWindow& w, std::size_t to, std::size_t end) {
 
 // Lists in w.work.points the points of the block that are worth the spike test. Returns false if
 // there are none.
-bool Screen(const SlidingWindow& w, std::size_t to, std::size_t end, double& level,
-            double& smallest_step) {
+bool Screen(const SlidingWindow& w, std::size_t to, std::size_t end, ScreenSummary& summary) {
   const std::size_t from = w.series.judged;
   // The screen needs two points before a run and two after it. The others are all nominated.
   const std::size_t first = std::min(std::max<std::size_t>(from, 2), to);
@@ -95,15 +105,13 @@ bool Screen(const SlidingWindow& w, std::size_t to, std::size_t end, double& lev
     const std::size_t n = std::min(end, to + kScreenMargin) - start;
     if (w.work.heights.size() < n) w.work.heights.resize(n);
     if (w.work.scratch.size() < 3 * n) w.work.scratch.resize(3 * n);
-    const ScreenSummary summary =
-        ActiveKernels().screen(&w.series.x[start], &w.series.y[start], n, first - start,
-                               last - start, w.work.heights.data(), w.work.scratch.data());
-    level = summary.level;
-    smallest_step = summary.smallest_step;
+    summary = ActiveKernels().screen(&w.series.x[start], &w.series.y[start], n, first - start,
+                                     last - start, w.work.heights.data(), w.work.scratch.data());
+    const double level = summary.level;
     const double usual =
         w.series.last_level > 0 ? std::min(level, kLevelRise * w.series.last_level) : level;
     const double step =
-        w.options.resolution.value_or(std::min(w.series.step.Learned(), smallest_step));
+        w.options.resolution.value_or(std::min(w.series.step.Learned(), summary.smallest_step));
     const double threshold =
         std::min(1.0, w.options.limit / 3) * std::max(kNomineeLevels * usual, kNomineeSteps * step);
     for (std::size_t i = first; i < last && summary.tallest > threshold; ++i) {
@@ -115,60 +123,128 @@ bool Screen(const SlidingWindow& w, std::size_t to, std::size_t end, double& lev
       w.work.lone_point = w.work.lone_point || std::abs(w.LoneHeight(i)) > threshold;
     }
   } else if (from >= 2) {
-    smallest_step = StepAt(w.series.y.data(), from - 1);
+    summary.smallest_step = StepAt(w.series.y.data(), from - 1);
   }
   for (std::size_t i = last; i < to; ++i) w.work.points.push_back(i);
   return !w.work.points.empty();
+}
+
+struct Spike {
+  std::size_t length = 0;
+  bool doubted = false;
+};
+
+// A channel that often comes near the limit will now and then pass it by nature, and one that never
+// does can be held to less. So the limit follows the count of near misses in the same direction.
+Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
+  constexpr double kMildest = 0.7;
+  constexpr double kSternest = 1.4;
+  constexpr double kPerNearMiss = 0.18;
+  constexpr double kMemory = 2000;
+  constexpr double kClearOfHabit = 3;
+  constexpr double kFlickerCounts = 7;
+  const Trace trace = w.series.UpTo(end);
+  const auto length_by = [&](double factor) {
+    SpikeRule rule = w.Rule();
+    rule.strictness *= factor;
+    return w.work.judge.SpikeAt(trace, first, rule);
+  };
+  Nature& nature = w.nature;
+  if (!w.options.automatic || w.options.limit_is_set || first == 0 || first + kLongestRun >= end)
+    return {length_by(1)};
+  const std::size_t usual = length_by(1);
+  const std::size_t mild = usual > 0 ? usual : length_by(kMildest);
+  if (mild == 0) return {};
+
+  const double rise = trace.y[first] - trace.y[first - 1];
+  double& near_misses = rise > 0 ? nature.near_rises : nature.near_falls;
+  const SampleNumber sample = w.series.sample[first];
+  const SampleNumber since = sample - nature.near_counted;
+  const bool fresh = since > 0 && -since > 2 * w.options.window;
+  if (fresh) {
+    const double faded =
+        1 + static_cast<double>(sample - std::exchange(nature.near_counted, sample)) / kMemory;
+    nature.near_rises /= faded;
+    nature.near_falls /= faded;
+  }
+  // A few counts of the sensor are always a near thing, however calm their neighbours.
+  const bool small = std::abs(rise) < kFlickerCounts * nature.habit.finest &&
+                     nature.tallest.value > std::abs(rise) / 2;
+  const double factor =
+      std::min(kMildest + kPerNearMiss * near_misses, small ? 3 * kSternest : kSternest);
+  near_misses += fresh && (usual == 0 || small) ? 1 : 0;
+  // What comes straight after a spike is part of the same upset.
+  const bool follows = !w.series.holes.empty() && w.series.holes.back().sample == sample - 1;
+  if (usual > 0) return {usual, factor > 1 && !follows && length_by(factor) == 0};
+  const bool stands = factor < 1 && nature.tallest.count > 4 &&
+                      std::abs(rise) > kClearOfHabit * nature.tallest.value &&
+                      IsResolved(trace, first, std::abs(rise), w.Rule());
+  return {stands ? length_by(factor) : 0};
 }
 
 // One scan. As in EDITQ a rejected point leaves the series at once, so that the next is judged
 // without it. `streak` follows the rejections in a row that end at the block's end.
 bool RejectNominees(const SlidingWindow& w, std::size_t& to, std::size_t& end,
                     std::size_t& streak) {
-  const SpikeRule rule = w.Rule();
   std::size_t removed = 0;
   std::size_t resume = 0;  // Nominees before this have been rejected or tested.
   for (const std::size_t nominee : w.work.points) {
     if (nominee < resume) continue;
     const std::size_t i = nominee - removed;
-    const std::size_t length = w.work.judge.SpikeAt(w.series.UpTo(end), i, rule);
+    const auto [length, doubted] = FindSpike(w, i, end);
     if (length == 0) continue;
     // With one side unseen, a long run of rejections is likelier to be a new level.
     const std::size_t in_a_row = length + (i == w.series.judged ? w.series.streak : 0);
     if (in_a_row > kLongestRun && (i == 0 || i + length == end)) continue;
-
-    for (std::size_t k = i; k < i + length; ++k) {
-      Verdict& verdict = w.notes.On(w.series.sample[k]);
-      verdict.Fail(kSpikeCheck);
-      verdict.skipped |= kEsdCheck;
-      const Hole hole{w.series.sample[k], true, w.series.x[k]};
-      w.series.holes.insert(std::ranges::upper_bound(w.series.holes, hole.x, {}, &Hole::x), hole);
+    resume = nominee + length;
+    if (const Hearing hearing = Hear(w, i, length, end); doubted || hearing != Hearing::kFalse) {
+      for (std::size_t k = i; k < i + length && hearing != Hearing::kReal; ++k)
+        w.notes.On(w.series.sample[k]).Suspect(kSpikeCheck);
+      continue;
     }
-    w.series.Erase(i, length);
     if (i == w.series.judged) w.series.streak = in_a_row;
     if (i + length >= to) streak = in_a_row;
-    to = std::max(i, Back(to, length));
-    end -= length;
+    w.Reject(i, length, kSpikeCheck, to, end);
     removed += length;
-    resume = nominee + length;
   }
   return removed > 0;
 }
 
 void JudgeRobust(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
-  double level = 0;
-  double smallest_step = Band::kOpen;
+  ScreenSummary summary{0, Band::kOpen, 0};
   std::size_t streak = 0;
   for (int scan = 0; scan < kMaxScans && to > w.series.judged; ++scan) {
-    if (!Screen(w, to, end, level, smallest_step) || !RejectNominees(w, to, end, streak)) {
+    if (!Screen(w, to, end, summary) || !RejectNominees(w, to, end, streak)) {
       w.series.nominated = w.series.nominated || w.work.lone_point;
       break;
     }
   }
   w.series.streak = streak;
   if (to == w.series.judged) return;
-  w.series.last_level = level;
-  w.series.step.Observe(smallest_step);
+  w.series.last_level = summary.level;
+  w.series.step.Observe(summary.smallest_step);
+  if (summary.tallest > 0 && !w.nature.troubled)
+    w.nature.tallest.Observe(summary.tallest, 0.5, kHabitPace);
+}
+
+// A burst is too short to show its own noise, but the channel's habit serves.
+void JudgeFew(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
+  constexpr double kWildJumps = 3;
+  const Habit& habit = w.nature.habit;
+  if (!w.options.automatic || !w.options.spike || habit.young() || std::isinf(habit.Usual()) ||
+      end < 3)
+    return w.Skip(w.series.judged, to, kSpikeCheck);
+  for (std::size_t i = w.series.judged; i < to && end >= 3; ++i) {
+    const std::vector<double>& y = w.series.y;
+    // Its two nearest neighbours must agree with each other.
+    const double a = y[i == 0 ? 2 : i - 1];
+    const double b = y[i + 1 == end ? i - 2 : i + 1];
+    const double height = std::min(std::abs(y[i] - a), std::abs(y[i] - b));
+    if (height < kWildJumps * habit.Jump() || std::abs(a - b) > habit.Jump()) continue;
+    const Hearing hearing = Hear(w, i, 1, end);
+    if (hearing == Hearing::kDoubtful) w.notes.On(w.series.sample[i]).Suspect(kSpikeCheck);
+    if (hearing == Hearing::kFalse) w.Reject(i--, 1, kSpikeCheck, to, end);
+  }
 }
 
 }  // namespace
@@ -178,13 +254,18 @@ std::unique_ptr<Check> NewSpikeCheck() { return std::make_unique<SpikeCheck>(); 
 void JudgeSpikes(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
   if (w.options.method == Method::kClassic) {
     JudgeClassic(w, to, end);
-  } else if (end < kFewestToJudge) {
+    return;
+  }
+  if (w.nature.kind == Kind::kState && !w.options.spike_is_set) {
     w.Skip(w.series.judged, to, kSpikeCheck);
+  } else if (end < kFewestToJudge) {
+    JudgeFew(w, to, end);
   } else if (w.options.spike) {
     JudgeRobust(w, to, end);
   } else {
     w.series.nominated = true;
   }
+  if (w.nature.kind == Kind::kTotal && (w.plan.on & kBackwardCheck) != 0) JudgeTotal(w, to, end);
 }
 
 }  // namespace editq

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "filter/checks/kind.h"
 #include "filter/cli/command.h"
+#include "filter/engine/engine.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/text/text.h"
@@ -37,12 +39,16 @@ void CheckConfiguration(const ConfigSource& source) {
   Print(text);
 }
 
-int CheckData(const std::string& path, Config config) {
+int CheckData(const std::string& path, const Config& config) {
   constexpr std::size_t kMostListed = 100;
   ChannelDirectory directory(config.max_channels);
   RejectLog log;
   FileFeed feed({path}, config.input, directory, log, {config.rejects_path});
   log.Open(config.rejects_path, File::Mode::kReplace);
+  struct Nowhere final : Sink {
+    void Write(Output& /*output*/) override {}
+  } nowhere;
+  Engine engine(config, directory, nowhere);
   std::size_t rows = 0;
   Nanoseconds first = INT64_MAX;
   Nanoseconds last = INT64_MIN;
@@ -57,7 +63,9 @@ int CheckData(const std::string& path, Config config) {
       first = std::min(first, row.time);
       last = std::max(last, row.time);
     }
+    engine.Advance({.batch = std::move(step.batch)});
   }
+  engine.Advance({.end = true});
   if (rows == 0) throw InputError(path + ": nothing readable");
   const std::string encoding = feed.reader().EncodingRemark();
   const TableSpec* table = feed.reader().table();
@@ -69,8 +77,11 @@ int CheckData(const std::string& path, Config config) {
                       WithCommas(rows), TimeText(first), TimeText(last),
                       WithCommas(log.rejects() + log.flaws()), WithCommas(directory.size()));
   for (ChannelId id = 0; id < std::min(directory.size(), kMostListed); ++id) {
-    const auto plan = config.channels.PlanFor(directory.Name(id), directory.Field(id));
-    text += fmt::format("  {:<16} {}\n", Quoted(directory.Name(id)), plan->Describe());
+    const ChannelFilter* filter = engine.pipeline().channels().Find(id);
+    if (filter == nullptr) continue;
+    text += fmt::format("  {:<16} {}\n  {:<16} {}\n", Quoted(directory.Name(id)),
+                        Printable(Explained(filter->plan().options, filter->state().nature)), "",
+                        filter->plan().Describe());
   }
   Print(text);
   return config.strict && log.has_bad_lines() ? 1 : 0;

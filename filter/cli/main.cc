@@ -45,9 +45,10 @@ Override OverrideFor(const Option& option, std::string word) {
     setting.channel = word.substr(0, equals);
     word.erase(0, equals + 1);
   }
-  if (option.value == "CHANNEL") setting.channel = std::exchange(word, "true");
+  const std::string switched = option.long_flag().starts_with("--no-") ? "false" : "true";
+  if (option.value == "CHANNEL") setting.channel = std::exchange(word, switched);
   setting.value =
-      Value::Word(std::string(option.long_flag()), option.value.empty() ? "true" : word);
+      Value::Word(std::string(option.long_flag()), option.value.empty() ? switched : word);
   setting.value.key = option.setting.substr(dot + 1);
   return setting;
 }

@@ -36,6 +36,7 @@ int RunReport(const Arguments& arguments) {
     engine.Advance({.batch = std::move(step.batch), .end = step.end});
   }
   if (engine.pipeline().tally().samples() == 0) throw InputError("nothing readable in the input");
+  traces.page.Explain(engine.pipeline().channels());
   const std::string summary = engine.Summary(log);
   Say(summary);
   std::vector<std::string> names;

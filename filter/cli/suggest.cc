@@ -29,12 +29,12 @@ std::string FromData(const Arguments& arguments) {
   config.channels.Add({ChannelRules::Rank::kDefaults, "*", "", {none}});
   const DataTable table = LoadTable(arguments.files, config);
   std::string text =
-      "# Suggested by editq from the data. The limits fit the period that it covers: widen them "
-      "for other\n"
-      "# seasons, and prefer a sensor's rated range where you know it.\n";
+      "# Suggested by editq from the data. The limits fit the period that it covers, so they only\n"
+      "# make samples suspect. Add a range where you know a sensor's rated one.\n";
   for (const DataTable::Column& column : table.columns) {
-    if (!column.auxiliary)
-      text += SuggestedTable(column.name, ProfileOf(column.name, table.times, column.values));
+    if (!column.auxiliary && column.plan)
+      text += SuggestedTable(column.name, column.plan->options,
+                             ProfileOf(column.plan, table.times, column.values));
   }
   return text;
 }

@@ -163,6 +163,7 @@ const Keys<Config> kTables{
        c.channels.Add({Rank::kDefaults, "*", v.place, v.Members()});
      }},
     {"channels", AddChannels},
+    {"quantities", [](Config& c, V v) { c.channels.AddQuantities(v); }},
     {"input", [](Config& c, V v) { InputKeys().SetAll(c.input, v); }},
     {"output", [](Config& c, V v) { kOutputKeys.SetAll(c, v); }},
     {"run", [](Config& c, V v) { kRunKeys.SetAll(c, v); }},

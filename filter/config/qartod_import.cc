@@ -84,7 +84,9 @@ class Converter {
   }
 
   void AddStream(const std::string& heading, const std::string& name, const YAML::Node& packages) {
-    result_.toml += "\n" + heading + "\n";
+    // Such a file means its own tests, and nothing that editq would infer.
+    if (!std::exchange(has_defaults_, true)) result_.toml += "\n[defaults]\nauto = false\n";
+    if (heading != "[defaults]") result_.toml += "\n" + heading + "\n";
     for (const auto& package : packages) {
       for (const auto& test : package.second) {
         if (++tests_ > kMostTests)
@@ -206,6 +208,7 @@ class Converter {
   Conversion result_;
   std::string place_;
   std::set<std::string> streams_;
+  bool has_defaults_ = false;
   std::size_t tests_ = 0;
 };
 

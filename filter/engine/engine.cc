@@ -50,7 +50,7 @@ std::vector<ChannelId> Engine::Advance(Step step) {
 }
 
 PlanSource Engine::Plans() {
-  return [this](ChannelId id) { return rules_.PlanFor(directory_.Name(id), directory_.Field(id)); };
+  return [this](ChannelId id) { return rules_.PlanFor(directory_, id); };
 }
 
 void Engine::Push(BatchPtr batch, std::optional<Nanoseconds> now) {

@@ -26,13 +26,15 @@ ChannelDirectory::Entry& ChannelDirectory::Add(std::string_view name, std::size_
   return entry;
 }
 
-ChannelId ChannelDirectory::Search(std::string_view name, std::size_t field_size) {
+ChannelId ChannelDirectory::Search(std::string_view name, std::size_t field_size,
+                                   std::string_view unit) {
   auto found = ids_.find(name);
   if (found == ids_.end()) {
     const bool full = ids_.size() >= limit_ || (free_.empty() && next_ == kMostChannels);
     if (full || name.size() > kLongestName) return kNoChannel;
     Entry& entry = Add(name, field_size);
     entry.listed = true;
+    entry.unit = unit.substr(0, kLongestName);
     found = ids_.emplace(entry.name, entry.id).first;
   }
   Entry& entry = At(found->second);

@@ -27,14 +27,15 @@ class ChannelDirectory {
   explicit ChannelDirectory(std::size_t limit = kMostChannels) : limit_(limit) {}
 
   // The number of `name`, whose last `field_size` bytes are the name of the measured quantity, as
-  // "temp" is in "north.temp". Returns kNoChannel past a limit, and Refusal says which.
-  ChannelId Find(std::string_view name, std::size_t field_size) {
+  // "temp" is in "north.temp". Returns kNoChannel past a limit, and Refusal says which. A
+  // channel keeps the unit that it first came with.
+  ChannelId Find(std::string_view name, std::size_t field_size, std::string_view unit = {}) {
     // Feeds go round their channels in a fixed order, so try what followed the last time.
     if (last_ != nullptr) {
       Entry* guess = last_->follower;
       if (guess != nullptr && guess->listed && SameText(guess->name, name)) return Use(*guess);
     }
-    return Search(name, field_size);
+    return Search(name, field_size, unit);
   }
   // A number for a channel that no input has: Find doesn't know it, and it is never forgotten.
   ChannelId Reserve(std::string_view name) { return Add(name, name.size()).id; }
@@ -44,6 +45,7 @@ class ChannelDirectory {
   std::string_view Field(ChannelId id) const {
     return Name(id).substr(Name(id).size() - At(id).field_size);
   }
+  std::string_view Unit(ChannelId id) const { return At(id).unit; }
   // Whether the name can stand in any format with no quoting or escaping.
   bool IsPlain(ChannelId id) const { return At(id).plain; }
   std::size_t size() const { return ids_.size(); }
@@ -65,6 +67,7 @@ class ChannelDirectory {
     std::uint32_t field_size = 0;
     bool plain = false;
     bool listed = false;
+    std::string unit;
   };
   using Page = std::array<Entry, kPage>;
 
@@ -75,7 +78,7 @@ class ChannelDirectory {
     return entry.id;
   }
   Entry& Add(std::string_view name, std::size_t field_size);
-  ChannelId Search(std::string_view name, std::size_t field_size);
+  ChannelId Search(std::string_view name, std::size_t field_size, std::string_view unit);
 
   std::size_t limit_;
   // Pages never move, which is what lets other threads read them.

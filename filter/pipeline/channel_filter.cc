@@ -7,6 +7,7 @@
 
 #include "core/circle.h"
 #include "filter/checks/esd.h"
+#include "filter/checks/kind.h"
 #include "filter/checks/range.h"
 #include "filter/checks/spike.h"
 #include "filter/pipeline/replacements.h"
@@ -31,10 +32,15 @@ ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace&
     const std::unique_ptr<CheckMemory>& memory = state_.memories.emplace_back(check->NewMemory());
     if (memory && record != nullptr) memory->Restore(*record);
   }
-  state_.series.Reserve(0, plan_->options.method == Method::kClassic);
-  Refresh();
+  ApplyPlan();
   for (int i = 0; record != nullptr && i < record->queue().times_size(); ++i)
     Push(record->queue().times(i), record->queue().values(i));
+}
+
+void ChannelFilter::ApplyPlan() {
+  ApplySettings(plan_->options, state_.nature);
+  state_.series.Reserve(0, plan_->options.method == Method::kClassic);
+  Refresh();
 }
 
 // The single Push, with its state in registers. Returns how many samples it took.
@@ -82,7 +88,7 @@ void ChannelFilter::Advance() {
 }
 
 Block ChannelFilter::NewBlock(SampleNumber first) {
-  return {plan_->options, state_.notes, workspace_->usable, first};
+  return {plan_->options, state_.nature, state_.notes, workspace_->usable, first};
 }
 
 void ChannelFilter::CheckQueue() {
@@ -187,6 +193,10 @@ void ChannelFilter::RunChecks(Block& block) {
     const Check& check = *plan_->checks[i];
     if (block.in_order || !check.NeedsOrder()) check.Run(block, state_.memories[i].get());
   }
+  if (plan_->options.automatic && block.in_order) {
+    state_.nature.troubled = block.troubled;
+    state_.nature.habit.Learn(block.Summary(), block.troubled);
+  }
   state_.in_question = std::min(end - block.held_from, end - state_.notes.released);
 }
 
@@ -194,8 +204,7 @@ void ChannelFilter::RunChecks(Block& block) {
 void ChannelFilter::Join(Block& block) {
   Series& series = state_.series;
   state_.checked_time = block.times.back();
-  if (block.ordinary && block.usable.data() == block.values.data() &&
-      plan_->options.circular == 0) {
+  if (block.ordinary && block.usable.data() == block.values.data() && state_.nature.period == 0) {
     std::iota(&series.sample[series.size], &series.sample[series.size] + block.size(), block.first);
     series.size += block.size();
     state_.checked_x = series.x[series.size - 1];
@@ -217,7 +226,7 @@ void ChannelFilter::JoinOne(SampleNumber sample, double value, double step) {
     if (series.size > 0) AddHole(View(), {sample, false, state_.checked_x});
     return FlushIfOverdue(sample + 1);
   }
-  const double period = plan_->options.circular;
+  const double period = state_.nature.period;
   series.x[series.size] = state_.checked_x;
   series.y[series.size] =
       period > 0 ? Unwrapped(value, period, series.UpTo(series.size).ys()) : value;
@@ -270,22 +279,21 @@ void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
   Advance();
   std::vector<std::unique_ptr<CheckMemory>> memories;
   for (const std::unique_ptr<Check>& check : plan->checks) {
-    const auto old = std::ranges::find(plan_->checks, check->reason, &Check::reason);
+    const auto old = std::ranges::find(plan_->checks, check->name, &Check::name);
     const auto at = static_cast<std::size_t>(old - plan_->checks.begin());
     memories.push_back(at < state_.memories.size() ? std::move(state_.memories[at])
                                                    : check->NewMemory());
   }
   state_.memories = std::move(memories);
   plan_ = std::move(plan);
-  state_.series.Reserve(0, plan_->options.method == Method::kClassic);
-  Refresh();
+  ApplyPlan();
 }
 
 // Judges and releases what is due. The next block ends where the window may come due again.
 void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
   block_size_ = Editor().Advance() - series.size;
-  Settle(static_cast<SampleNumber>(plan_->options.hindsight));
+  Settle(static_cast<SampleNumber>(plan_->hindsight));
   if (state_.times.size() < block_size_) state_.times.resize(block_size_);
   ordinary_.steps = 0;
   if (state_.leap || state_.late_count > 0 || series.size == 0 ||

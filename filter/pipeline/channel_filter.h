@@ -68,15 +68,16 @@ class alignas(64) ChannelFilter {
     const SampleNumber first = state_.taken;
     for (; annotate_all_ && state_.taken - first < count; ++state_.taken) {
       const bool noted = state_.notes.HasBefore(state_.taken + 1);
-      Verdict verdict = noted ? state_.notes.Pop().verdict : Verdict{};
+      Verdict verdict = noted ? state_.notes.Pop().Final() : Verdict{};
       verdict.skipped |= plan_->skipped;
       visit(std::size_t{state_.taken - first}, verdict);
     }
     state_.taken = first + static_cast<SampleNumber>(count);
     while (state_.notes.HasBefore(state_.taken)) [[unlikely]] {
-        Note note = state_.notes.Pop();
-        note.verdict.skipped |= plan_->skipped;
-        visit(std::size_t{note.sample - first}, note.verdict);
+        const Note note = state_.notes.Pop();
+        Verdict verdict = note.Final();
+        verdict.skipped |= plan_->skipped;
+        visit(std::size_t{note.sample - first}, verdict);
       }
   }
 
@@ -110,7 +111,7 @@ class alignas(64) ChannelFilter {
   };
 
   SlidingWindow View() {
-    return {*plan_, plan_->options, state_.series, state_.notes, *workspace_};
+    return {*plan_, plan_->options, state_.series, state_.notes, state_.nature, *workspace_};
   }
   WindowEditor Editor() { return WindowEditor(View()); }
   Block NewBlock(SampleNumber first);
@@ -122,6 +123,7 @@ class alignas(64) ChannelFilter {
   bool IsSetBack(Nanoseconds time);
   void Admit(Sample sample);
   void SetAside(Sample sample);
+  void ApplyPlan();
   void RunChecks(Block& block);
   void Join(Block& block);
   void JoinOne(SampleNumber sample, double value, double step);

@@ -31,6 +31,7 @@ struct ChannelState {
   double checked_x = 0;                                // The same instant in the series' terms.
   std::vector<std::unique_ptr<CheckMemory>> memories;  // For each check of the plan; often null.
   SampleNumber in_question = 0;  // How many of the last checked samples a check holds.
+  Nature nature;
   bool started = false;
   double last_step = 0;
   // A sample far ahead in time: a gap or a glitch of the clock, as the next one will tell.

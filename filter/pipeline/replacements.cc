@@ -14,6 +14,30 @@ constexpr std::size_t kStride = 8;
 // How many usual intervals past the good points an estimate may reach.
 constexpr double kReach = 3.5;
 
+// A column that has a value in at most every second row is empty by design.
+bool IsSparse(const SlidingWindow& w, std::size_t first, std::size_t last) {
+  if (w.options.replace) return false;
+  std::size_t apart = 0;
+  for (std::size_t i = first + 1; i < last; ++i)
+    apart += w.series.sample[i] - w.series.sample[i - 1] > 1 ? 1 : 0;
+  return 10 * apart >= 9 * (last - first - 1);
+}
+
+// What the channel's kind allows just before the window's point `next`; none if it allows no guess.
+std::optional<Band> Bounds(const SlidingWindow& w, const Trace& window, std::size_t next) {
+  const double before = window.y[Back(next, 1)];
+  const double after = window.y[std::min(next, window.size - 1)];
+  if (w.nature.kind == Kind::kTotal)
+    return before <= after ? std::optional(Band{before, after}) : std::nullopt;
+  if (w.nature.kind == Kind::kSwitching) {
+    if (std::abs(after - before) > w.nature.habit.Jump()) return std::nullopt;
+    return Band{std::min(before, after), std::max(before, after)};
+  }
+  const bool never_negative =
+      w.nature.period == 0 && w.nature.habit.low >= 0 && std::ranges::min(window.ys()) >= 0;
+  return never_negative ? Band{.low = 0} : Band{};
+}
+
 void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
   if (end < kFewestNeighbours) return;
   const std::span<const double> x = w.series.UpTo(end).xs();
@@ -30,6 +54,8 @@ void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
   const std::size_t last = std::min(end, Back(next, w.options.window / 2) + w.options.window);
   const std::size_t first = Back(last, w.options.window);
   const Trace window = w.series.UpTo(end).Slice(first, last);
+  const bool honest = w.options.automatic || w.options.kind;
+  if (honest && !hole.is_spike && IsSparse(w, first, last)) return;
   Estimate estimate{};
   if (w.options.method == Method::kClassic) {
     const Quadratic& fit =
@@ -38,13 +64,18 @@ void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
   } else {
     estimate = EstimateAt(window, next - first, hole.x);
   }
-  w.Replace(w.notes.On(hole.sample), estimate.value, estimate.standard_error);
+  const std::optional<Band> bounds = honest ? Bounds(w, window, next - first) : Band{};
+  if (!bounds) return;
+  Verdict& verdict = w.notes.On(hole.sample);
+  w.Replace(verdict, estimate.value, estimate.standard_error);
+  if (!std::isnan(verdict.estimate) && bounds->bounded())
+    verdict.estimate = w.Credible(std::clamp(verdict.estimate, bounds->low, bounds->high));
 }
 
 }  // namespace
 
 void AddHole(const SlidingWindow& w, const Hole& hole) {
-  if (!w.options.replace) return;
+  if (!w.Replaces()) return;
   if (w.plan.look_ahead == 0 && w.series.judged == w.series.size) {
     Fill(w, hole, w.series.size);
   } else {

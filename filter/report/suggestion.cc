@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "filter/checks/kind.h"
 #include "filter/report/report.h"
 #include "filter/text/number.h"
 
@@ -46,7 +47,9 @@ std::string Line(const std::string& setting, const std::string& evidence) {
 std::string Sentinels(const Profile& profile) {
   std::vector<std::string> values;
   std::vector<std::string> counts;
-  for (const auto& [value, count] : profile.sentinels) {
+  for (const auto& [value, count] : profile.codes) {
+    // A code that the channel also passes through as a reading must stay one.
+    if (profile.extent.Holds(value)) continue;
     values.push_back(NumberText(value));
     counts.push_back(fmt::format("{} comes {}", values.back(), Counted(count, "time")));
   }
@@ -55,74 +58,75 @@ std::string Sentinels(const Profile& profile) {
   return Line("missing = [" + Join(values, ", ") + "]", Join(counts, ", ") + ", far from the rest");
 }
 
-std::string Ranges(const Profile& profile) {
-  if (profile.circular) {
-    return Line("circular = true", fmt::format("a direction from 0 to 360, with {} across north",
-                                               Counted(profile.wraps, "step"))) +
-           "range = [0, 360]\n";
+std::string Identity(const ChannelOptions& options, const Nature& nature) {
+  const Quantity* quantity = options.quantity.get();
+  // A level is also what a channel is until it shows itself to be more, and that must go on.
+  const bool open =
+      nature.kind == Kind::kLevel || nature.kind == Kind::kAmount || nature.kind == Kind::kTotal;
+  std::string text = Line(fmt::format("{}kind = \"{}\"", open && !nature.by_behaviour ? "# " : "",
+                                      kKindNames[static_cast<std::size_t>(nature.kind)]),
+                          Printable(Explained(options, nature)));
+  if (nature.period > 0) {
+    text +=
+        Line("circular = " + (nature.period == 360 ? "true" : NumberText(nature.period)),
+             fmt::format("it runs from {} to {}", nature.origin, nature.origin + nature.period));
   }
-  const auto [low, high] = profile.bulk;
-  const double spread = high - low;
-  if (spread == 0)
-    return fmt::format("# It is almost always {}, so no range is suggested.\n", NumberText(low));
-  const auto widened = [&, low = low, high = high](double share) {
-    const double bottom = RoundedAway(low - share * spread, spread, -1);
-    // A quantity that rests on zero probably can't go below it.
-    const bool floored =
-        low >= 0 && bottom < 0 && low < 0.02 * spread && profile.share_unchanged > 0.3;
-    return fmt::format("[{}, {}]", NumberText(floored ? 0 : bottom),
-                       NumberText(RoundedAway(high + share * spread, spread, 1)));
-  };
-  return Line("suspect_range = " + widened(0.3),
-              fmt::format("99% of good samples lie from {} to {}", Figure(low), Figure(high))) +
-         Line("range = " + widened(2), "twice that span more on each side");
+  if (quantity == nullptr) return text;
+  if (nature.misnamed) return text + Line("quantity = \"none\"", "its name misleads");
+  text += Line("quantity = " + JsonString(quantity->name),
+               quantity->range.bounded()
+                   ? fmt::format("credible from {} to {}. {}", quantity->range.low,
+                                 quantity->range.high, Printable(quantity->source))
+                   : "it has no credibility window");
+  return quantity->unit.empty()
+             ? text
+             : text + Line("unit = " + JsonString(quantity->unit), "by its header");
 }
 
-std::string Changes(const Profile& profile) {
+// These only ever make a sample suspect, and none that passes without them.
+std::string Limits(const Profile& profile) {
+  const auto [low, high] = profile.extent;
+  const double spread = high - low;
   const double interval = profile.interval_seconds;
-  if (!(interval > 0)) return {};
-  std::string text;
+  if (!(spread > 0 && interval > 0)) return "# It never changes, so no limits are suggested.\n";
+  std::string text =
+      Line(fmt::format("suspect_range = [{}, {}]", RoundedAway(low - spread / 2, spread, -1),
+                       RoundedAway(high + spread / 2, spread, 1)),
+           fmt::format("the good samples lie from {} to {}", Figure(low), Figure(high)));
   const TimeUnit unit = UnitFor(2 * interval);
-  const double rate = 3 * std::max(profile.fast_rate, profile.resolution / interval) * unit.seconds;
-  if (profile.fast_rate > 0 && std::isfinite(rate)) {
+  const double rate =
+      2 * std::max(profile.fastest_rate, profile.resolution / interval) * unit.seconds;
+  if (rate > 0 && std::isfinite(rate)) {
     text += Line(fmt::format("rate = {{ suspect = {}, per = \"1{}\" }}",
                              NumberText(RoundedAway(rate, rate, 1)), unit.name),
-                 fmt::format("99.5% of changes are under {} per {}",
-                             Figure(profile.fast_rate * unit.seconds, 3), unit.name));
+                 fmt::format("the fastest good change is {} per {}",
+                             Figure(profile.fastest_rate * unit.seconds, 3), unit.name));
   }
   if (profile.share_unchanged > 0.9)
     return text + "# It seldom changes, so no flat-line limit is suggested.\n";
-  const double flat = std::min(std::max(4 * profile.long_run_seconds, 12 * interval), 1e8);
-  return text + Line(fmt::format(R"(flat = {{ suspect = "{}", fail = "{}" }})", Duration(flat),
-                                 Duration(3 * flat)),
-                     profile.long_run_seconds > 0 ? "99% of runs of equal values end within " +
-                                                        Duration(profile.long_run_seconds)
-                                                  : "it hardly ever repeats a value");
-}
-
-std::string WindowLine(const Profile& profile) {
-  if (!profile.misfit_31) return {};
-  if (profile.misfit_61.value_or(2) < 1.15)
-    return Line("window = 61", "a quadratic over 61 samples leaves only noise");
-  return Line(
-      fmt::format("window = {}", *profile.misfit_31 > 4 ? 21 : 31),
-      fmt::format("a quadratic over 31 samples leaves {:.1f} times the noise", *profile.misfit_31));
+  const double flat = std::min(std::max(3 * profile.longest_run_seconds, 12 * interval), 1e8);
+  return text + Line(fmt::format(R"(flat = {{ suspect = "{}" }})", Duration(flat)),
+                     profile.longest_run_seconds > 0 ? "the longest good run of equal values is " +
+                                                           Duration(profile.longest_run_seconds)
+                                                     : "it never repeats a value");
 }
 
 }  // namespace
 
-std::string SuggestedTable(const std::string& name, const Profile& profile) {
+std::string SuggestedTable(const std::string& name, const ChannelOptions& options,
+                           const Profile& profile) {
   std::string text = fmt::format("\n# {}, {} of them good", Counted(profile.samples, "sample"),
                                  WithCommas(profile.good));
   if (profile.interval_seconds > 0)
     text += ", usually " + Duration(profile.interval_seconds) + " apart";
   text += fmt::format(".\n[channels.{}]\n{}", JsonString(name), Sentinels(profile));
+  text += Identity(options, profile.nature);
+  if (profile.nature.kind != Kind::kLevel) return text;
   if (profile.good < kFewestToProfile) return text + "# That is too few to suggest limits from.\n";
-  text += Ranges(profile);
   if (profile.resolution > 0)
     text +=
         Line("resolution = " + Figure(profile.resolution, 4), "the values' usual smallest step");
-  return text + WindowLine(profile) + Changes(profile);
+  return text + Limits(profile);
 }
 
 }  // namespace editq

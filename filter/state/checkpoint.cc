@@ -50,6 +50,7 @@ class Saver {
       stored::Channel& record = *entry_.mutable_channel();
       record.set_name(std::string(memory_.directory.Name(id)));
       record.set_field_size(static_cast<std::uint32_t>(memory_.directory.Field(id).size()));
+      record.set_unit(std::string(memory_.directory.Unit(id)));
       Store(channels.Find(id)->state(), record);
       Emit(record);
     }
@@ -161,7 +162,7 @@ class Loader {
   }
 
   void LoadChannel(const stored::Channel& record) {
-    const ChannelId id = memory_.directory.Find(record.name(), record.field_size());
+    const ChannelId id = memory_.directory.Find(record.name(), record.field_size(), record.unit());
     if (id == kNoChannel && record.name().size() <= ChannelDirectory::kLongestName) {
       throw UsageError("the checkpoint can't be loaded: " +
                        memory_.directory.Refusal(record.name()));

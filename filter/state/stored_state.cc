@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/checks/archive.h"
 #include "filter/checks/list.h"
 
 namespace editq {
@@ -104,16 +105,19 @@ void Store(const ChannelState& state, stored::Channel& record) {
   }
   record.set_late_count(state.late_count);
   record.set_late_time(state.late_time);
-  for (const auto& [sample, verdict] : state.notes.all()) {
+  for (const auto& [sample, verdict, excused, unsupported] : state.notes.all()) {
     stored::Note& note = *record.add_notes();
     note.set_sample(sample);
     note.set_reasons(verdict.reasons);
     note.set_failures(verdict.failures);
     note.set_skipped(verdict.skipped);
+    note.set_excused(excused);
+    note.set_unsupported(unsupported);
     note.set_estimate(verdict.estimate);
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
+  StoreFields(state.nature, record);
   record.set_in_question(state.in_question);
   record.set_ready(state.notes.released - state.taken);
   for (std::size_t i = 0; i < state.queued; ++i) {
@@ -137,6 +141,12 @@ ChannelState Restored(const stored::Channel& record) {
   state.late_count = record.late_count();
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
+  RestoreFields(state.nature, record);
+  Require(static_cast<std::size_t>(state.nature.kind) < kKindNames.size() &&
+              IsAmount(state.nature.period) &&
+              std::ranges::none_of(state.nature.habit.first_values,
+                                   [](double v) { return std::isnan(v); }),
+          "what a channel has learned makes no sense");
   state.in_question = record.in_question();
   state.notes.released = state.taken + record.ready();
   Require(
@@ -161,8 +171,11 @@ ChannelState Restored(const stored::Channel& record) {
     Require(
         note.reasons() >> (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) == 0,
         "a verdict has an unknown reason");
-    state.notes.On(note.sample()) = {note.reasons(), note.failures(), note.skipped(),
-                                     note.estimate(), note.uncertainty()};
+    state.notes.At(note.sample()) = {
+        note.sample(),
+        {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty()},
+        note.excused(),
+        note.unsupported()};
   }
   return state;
 }

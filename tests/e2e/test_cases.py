@@ -163,8 +163,9 @@ def test_a_one_sided_range():
 def test_rain_is_real_and_never_negative():
     assert flagged(judge(RAIN)) == []
     for hole in range(70, 95):
-        result = judge([*RAIN[:hole], "", *RAIN[hole + 1 :]], "--range", "0:")
-        assert float(result[hole]["clean"]) >= 0
+        holed = [*RAIN[:hole], "", *RAIN[hole + 1 :]]
+        assert judge(holed)[hole]["clean"] == ""
+        assert float(judge(holed, "--range", "0:", "--no-auto")[hole]["clean"]) >= 0
 
 
 def test_a_time_with_an_offset_comes_out_as_the_same_instant():

@@ -290,7 +290,7 @@ def test_stations_in_one_table_are_kept_apart():
 
 def test_ndbc_nines_are_missing_only_in_their_own_columns():
     data = "#YY  MM DD hh mm WDIR WSPD   PRES\n#yr  mo dy hr mn degT m/s     hPa\n2019 08 01 00 00  99 99.0  999.0\n2019 08 01 00 10 999  9.9 9999.0\n"
-    assert [r["flag"] for r in records(data)] == list("292929")
+    assert [r["flag"] for r in records(data)] == list("192919")
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_each_check_has_its_own_flag():
         "".join(result[i][f"x_{check}_flag"] for check in ("range", "spike", "esd", "rate", "flat"))
         for i in (10, 40, 41)
     ]
-    assert own == ["21112", "24232", "21132"]
+    assert own == ["21112", "24232", "21112"]
     assert result[40]["x_reason"] == "spike+rate"
 
 
@@ -138,20 +138,13 @@ def test_a_suggestion_sees_through_the_faults(tmp_path):
         0.001,
         True,
     )
-    assert (
-        0
-        < first["range"][0]
-        < first["suspect_range"][0]
-        < first["suspect_range"][1]
-        < first["range"][1]
-        < 40
-    )
-    assert {"window", "rate", "flat"} <= set(first)
+    assert 0 < first["suspect_range"][0] < first["suspect_range"][1] < 40
+    assert {"rate", "flat"} <= set(first)
+    # A range from one period's data would erase the next one's flood.
+    assert "range" not in first
     assert "circular" not in first
     assert all(
-        "#" in line
-        for line in text.splitlines()
-        if line.startswith(("missing", "rate", "flat", "window"))
+        "#" in line for line in text.splitlines() if line.startswith(("missing", "rate", "flat"))
     )
     result = records(data, "-c", write(tmp_path, "c.toml", text))
     assert len(flagged(result, 1)) > 0.94 * len(result)
@@ -204,7 +197,7 @@ def test_an_ioos_qc_configuration_is_converted(tmp_path):
     )
     assert tomllib.loads(
         run("suggest", "--from-qartod", write(tmp_path, "qc.json", as_json)).out
-    ) == {"defaults": {"range": [0, 1]}}
+    ) == {"defaults": {"auto": False, "range": [0, 1]}}
     for bad in ("[1, 2", "a: 1", "x: {qartod: {gross_range_test: {fail_span: wide}}}"):
         assert (
             "qc.yaml"

@@ -97,9 +97,13 @@ RC_GTEST_PROP(Property, AnyChunkingGivesTheSameVerdicts, (std::uint64_t seed, bo
 }
 
 RC_GTEST_PROP(Property, ShiftsAndScalingsOfTimeAndValueKeepTheFlags, (std::uint64_t seed)) {
-  const Config config = AnyConfig("records", 3);
-  const double scale = *rc::gen::element(0.25, -1.0, 2.0, 8.0);
-  const double shift = *rc::gen::inRange(-5000, 5000);
+  // To what is inferred, zero and the well-known codes are no values like any other.
+  const bool inferred = *rc::gen::arbitrary<bool>();
+  const Config config =
+      ConfigFrom(fmt::format("output.format = 'records'\n[defaults]\nauto = {}\n{}", inferred,
+                             kSettings[*rc::gen::inRange<std::size_t>(0, 3)]));
+  const double scale = inferred ? 1 : *rc::gen::element(0.25, -1.0, 2.0, 8.0);
+  const double shift = inferred ? 0 : *rc::gen::inRange(-5000, 5000);
   const std::int64_t stretch = *rc::gen::element(1, 2, 64);
   const std::int64_t delay = *rc::gen::inRange(0, 1'700'000'000);
   std::vector<Reading> moved = Feed(seed);

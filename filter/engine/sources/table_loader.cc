@@ -39,8 +39,8 @@ DataTable LoadTable(const std::vector<std::string>& paths, Config& config) {
   const TableSpec* spec = feed.reader().table();
   for (ChannelId id = 0; id < table.columns.size(); ++id) {
     DataTable::Column& column = table.columns[id];
-    const auto plan = config.channels.PlanFor(directory.Name(id), directory.Field(id));
-    for (const double sentinel : plan->options.missing)
+    column.plan = config.channels.PlanFor(directory, id);
+    for (const double sentinel : column.plan->options.missing)
       std::ranges::replace(column.values, sentinel, kNoValue);
     column.auxiliary =
         spec != nullptr && std::ranges::any_of(spec->columns, [&](const ColumnSpec& own) {

@@ -118,8 +118,10 @@ bool TableDecoder::FindComposedChannels(std::string_view key) {
       if (!key.empty() && !spec_.keys_name_channel) name_.append(key).append(".");
       name = name_.append(field);
     }
+    const std::vector<std::string>& units = spec_.layout.units;
     channels_[i] =
-        context_.directory.Find(name, spec_.keys_name_channel ? last_key_size_ : field.size());
+        context_.directory.Find(name, spec_.keys_name_channel ? last_key_size_ : field.size(),
+                                i < units.size() ? std::string_view(units[i]) : "");
     if (channels_[i] == kNoChannel) {
       cause_ = context_.directory.Refusal(name);
       return false;

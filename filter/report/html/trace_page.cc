@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "filter/checks/kind.h"
 #include "filter/checks/list.h"
 #include "filter/formats/encoder.h"
 #include "filter/report/html/page.h"
@@ -123,6 +124,14 @@ void TracePage::Add(const Batch& batch, const ChannelDirectory& directory) {
   if (batch.derived) Add(*batch.derived, directory);
 }
 
+void TracePage::Explain(const ChannelSet& filters) {
+  for (ChannelId id = 0; id < channels_.size(); ++id) {
+    const ChannelFilter* filter = channels_[id].sketch ? filters.Find(id) : nullptr;
+    if (filter != nullptr)
+      channels_[id].nature = Explained(filter->plan().options, filter->state().nature);
+  }
+}
+
 std::string TracePage::Summary(const std::vector<const Channel*>& channels) {
   std::vector<std::size_t> reasons;
   for (std::size_t i = 0; i < kMostReasons; ++i) {
@@ -170,10 +179,12 @@ std::string TracePage::Body() const {
                              {Mark::kMissing, "missing"}});
   for (const Channel* channel : drawn) {
     html += channel->sketch->Draw(Chart::kWide, 190, AxisTitle(*channel), false)
-                .Figure(channel->name, fmt::format("{} failed, {} suspect, {} missing",
-                                                   WithCommas(channel->Count(Flag::kFail)),
-                                                   WithCommas(channel->Count(Flag::kSuspect)),
-                                                   WithCommas(channel->Count(Flag::kMissing))));
+                .Figure(channel->name,
+                        fmt::format("{} failed, {} suspect, {} missing{}",
+                                    WithCommas(channel->Count(Flag::kFail)),
+                                    WithCommas(channel->Count(Flag::kSuspect)),
+                                    WithCommas(channel->Count(Flag::kMissing)),
+                                    channel->nature.empty() ? "" : ". Kind: " + channel->nature));
   }
   return html + CloseUps(sketched);
 }

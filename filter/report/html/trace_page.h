@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "filter/model/channel_directory.h"
+#include "filter/pipeline/channel_set.h"
 #include "filter/report/html/sketch.h"
 
 namespace editq {
@@ -19,6 +20,7 @@ class TracePage {
 
     std::string name;
     std::string unit;
+    std::string nature;  // What it was taken for, and why.
     std::array<std::uint64_t, kFlags.size()> by_flag{};
     std::array<std::uint64_t, kMostReasons> by_reason{};
     std::uint64_t replaced = 0;
@@ -28,6 +30,8 @@ class TracePage {
 
   void Add(const Batch& batch, const ChannelDirectory& directory);
   Channel& Open(std::size_t index, std::string_view name, std::string_view unit);
+
+  void Explain(const ChannelSet& filters);
 
   // The page's body.
   std::string Body() const;

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,23 @@ struct Judged {
   std::vector<std::string> reasons;
   std::vector<double> clean;
 };
+
+// A level that wanders by about 1 with noise of about 0.05, the same on every machine.
+inline std::vector<double> Wandering(std::size_t count, double level = 20) {
+  std::vector<double> values(count);
+  std::uint32_t state = 1;
+  for (std::size_t i = 0; i < count; ++i) {
+    state = state * 1664525 + 1013904223;
+    const double value = level + std::sin(static_cast<double>(i) / 40) + (state >> 24U) / 1500.0;
+    values[i] = std::rint(value * 1000) / 1000;
+  }
+  return values;
+}
+
+// The flags of `count` samples that pass, but for `flag` from `from` up to `to`.
+inline std::string Only(std::size_t count, std::size_t from, std::size_t to, char flag) {
+  return std::string(count, '1').replace(from, to - from, to - from, flag);
+}
 
 // `settings` are the lines of [defaults]. The samples are `seconds` apart, from the start of 2024.
 inline Judged Judge(std::string_view settings, const std::vector<double>& values,
