@@ -28,6 +28,17 @@ void Partition::Restore(v1::partition::Manifest manifest, std::string_view snaps
                         std::int64_t committed) {
   Require(manifest.version() >= 1 && manifest.version() <= kManifestVersion,
           "its format version is not one that this editq reads");
+  if (manifest.version() == 1) manifest.set_plain_until(committed);
+  manifest.set_version(kManifestVersion);
+  // A replay must hold back just the samples that the first run did.
+  plain_ = manifest.offset() < manifest.plain_until();
+  if (plain_) {
+    Config plain = config_;
+    Value off = Value::Word("auto", "false");
+    off.key = "auto";
+    plain.channels.Add({ChannelRules::Rank::kCommandLineChannel, "*", "", {off}});
+    engine_.Reconfigure(plain);
+  }
   v1::partition::Snapshot parts;
   Require(ParseBody(snapshot, parts), "its snapshot can't be read");
   const std::vector<ChannelId> ids = LoadCheckpoint(parts.checkpoint(), engine_.memory());
@@ -54,6 +65,11 @@ void Partition::Reach(std::int64_t offset) {
         engine_.pipeline().Flush(directory_.Find(name, name.size()));
       }
       engine_.Advance({});
+    }
+    if (plain_ && offset >= manifest_.plain_until()) {
+      Deliver();
+      engine_.Reconfigure(config_);
+      plain_ = false;
     }
     if (offset >= replay_end_) Deliver();
   }

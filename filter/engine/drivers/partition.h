@@ -13,7 +13,7 @@
 
 namespace editq {
 
-inline constexpr std::uint32_t kManifestVersion = 1;
+inline constexpr std::uint32_t kManifestVersion = 2;
 
 // One partition of a message queue, with an engine of its own. It knows nothing of the broker.
 //
@@ -82,6 +82,7 @@ class Partition final : private InputListener, private Sink {
   int releases_replayed_ = 0;
   std::int64_t offset_ = -1;
   std::int64_t replay_end_ = -1;
+  bool plain_ = false;  // It replays what release 1.0 judged.
   Tally replayed_;
   Nanoseconds now_ = 0;
   std::string_view key_;  // Of the message being read.
