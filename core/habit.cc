@@ -1,6 +1,7 @@
 #include "core/habit.h"
 
 #include <cmath>
+#include <tuple>
 
 #include "core/circle.h"
 
@@ -10,7 +11,7 @@ namespace {
 // Shares of one epoch.
 constexpr double kStepPace = 0.3;
 constexpr double kSlowPace = 1.0 / 64;
-constexpr double kFading = 1.0 / 2000;
+constexpr double kFading = 1.0 / 300;
 // Lets the smallest change rise again, as after a coarser sensor is put in.
 constexpr double kCoarsening = 1.02;
 // With 40% of the samples on a second track, about half of the changes are jumps.
@@ -66,7 +67,7 @@ void Habit::Prime(std::span<const double> values, double period) {
   high = sorted[to];
 }
 
-void Habit::Learn(const Survey& survey, bool troubled) {
+void Habit::Learn(const Survey& survey, bool troubled, bool astray) {
   last = survey.last;
   if (young()) {
     samples = static_cast<double>(first_values.size());
@@ -78,9 +79,10 @@ void Habit::Learn(const Survey& survey, bool troubled) {
     return;
   }
   epoch.Add(survey);
+  if (astray) std::tie(epoch.low, epoch.high) = std::pair(low, high);
   if (epoch.count < kEpoch) return;
   samples += epoch.count;
-  if (epoch.jumps == 0 || epoch.leap < (high - low) / 2) {
+  if (epoch.jumps == 0) {
     low = std::min(epoch.low, low + kFading * (epoch.low - low));
     high = std::max(epoch.high, high + kFading * (epoch.high - high));
   }

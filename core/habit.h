@@ -33,8 +33,9 @@ struct Habit {
   // faults in the first samples don't become the habit.
   bool young() const { return samples < kEpoch; }
   void Prime(std::span<const double> values, double period);
-  // Takes in the next samples. `troubled` ones, from a fault, teach nothing.
-  void Learn(const Survey& survey, bool troubled);
+  // Takes in the next samples. `troubled` ones, from a fault, teach nothing, and those
+  // that are `astray` don't widen its life.
+  void Learn(const Survey& survey, bool troubled, bool astray);
 
   // The usual change; infinite until the channel has moved.
   double Usual() const { return std::max(step, finest); }
