@@ -59,7 +59,8 @@ Profile ProfileOf(std::shared_ptr<const ChannelPlan> plan, std::span<const Nanos
   Profile profile;
   profile.samples = samples.size();
   profile.nature = filter.state().nature;
-  filter.Take(samples.size(), [&](std::size_t i, const Verdict& verdict) {
+  filter.Take(samples.size(), [&](std::size_t i, const Note& note) {
+    const Verdict& verdict = note.verdict;
     if ((verdict.failures & kCodeCheck) != 0) ++profile.codes[samples[i].value];
     if (verdict.reasons != 0) samples[i].value = kNoValue;
   });

@@ -66,6 +66,11 @@ class AttenuatedCheck final : public CheckWith<AttenuatedMemory> {
     return limits_ ? "attenuated signal" : "";
   }
 
+  std::string Evidence(const Fault& fault) const override {
+    return "It read " + ValuesText(fault.low, fault.high) +
+           ", and varied less than its limit asks.";
+  }
+
  private:
   void Judge(Block& block, AttenuatedMemory& memory) const override {
     TrailingWindow& window = memory.window;

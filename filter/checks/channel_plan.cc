@@ -73,13 +73,14 @@ ChannelPlan::ChannelPlan(std::span<const Value> settings, ChannelOptions start)
   for (const std::unique_ptr<Check>& check : checks)
     std::ranges::move(check->OwnKeys(options), std::back_inserter(keys));
   for (const Value& setting : settings) {
-    const auto key = std::ranges::find(keys, setting.key, &Check::Key::name);
-    if (key == keys.end()) {
+    if (std::ranges::count(keys, setting.key, &Check::Key::name) == 0) {
       std::vector<std::string_view> names(keys.size());
       std::ranges::transform(keys, names.begin(), &Check::Key::name);
       setting.RefuseKey(names);
     }
-    key->set(setting);
+    for (const Check::Key& key : keys) {
+      if (key.name == setting.key) key.set(setting);
+    }
   }
   // The published routine stands alone, unless more is asked for.
   if (options.method == Method::kClassic && std::ranges::count(settings, "auto", &Value::key) == 0)

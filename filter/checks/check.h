@@ -10,6 +10,7 @@
 #include "editq/v1/checkpoint.pb.h"
 #include "filter/checks/block.h"
 #include "filter/errors.h"
+#include "filter/model/fault.h"
 #include "filter/model/value.h"
 
 namespace editq {
@@ -54,9 +55,16 @@ class Check {
   // hand is enough. The block is empty, and starts after the last sample that was judged.
   virtual void Settle(Block& /*block*/, CheckMemory* /*memory*/) const {}
 
+  // A sentence on why these samples were flagged. Empty if the check's findings don't last, and so
+  // make no events.
+  virtual std::string Evidence(const Fault& /*fault*/) const { return {}; }
+
   const Checks reason;  // 0 if it only learns. If two share one, the first names it.
   const std::string_view name;
 };
+
+// A value, or a span of them, for a sentence: "7.2", "7.2 to 7.5".
+std::string ValuesText(double low, double high);
 
 // A check that remembers an M of each channel.
 template <typename M>
@@ -77,20 +85,22 @@ class CheckWith : public Check {
   }
 };
 
-// One that needs no settings: it is on with `auto`, and a key of its own name turns it off.
+// One that needs no settings: it is on with `auto`, and its key, or else its name, turns it off.
 template <typename Base>
 class Automatic : public Base {
  public:
-  using Base::Base;
+  Automatic(Checks its_reason, std::string_view its_name, std::string_view key = {})
+      : Base(its_reason, its_name), key_(key.empty() ? its_name : key) {}
 
   std::vector<Check::Key> OwnKeys(ChannelOptions& /*options*/) override {
-    return {{this->name, [this](const Value& value) { on_ = value.Boolean(); }}};
+    return {{key_, [this](const Value& value) { on_ = value.Boolean(); }}};
   }
   std::string Describe(const ChannelOptions& options) const override {
     return std::string(on_ && options.automatic ? this->name : "");
   }
 
  private:
+  std::string_view key_;
   bool on_ = true;
 };
 

@@ -48,6 +48,11 @@ class CodeCheck final : public Automatic<CheckWith<Remembered<Constants>>> {
  public:
   CodeCheck() : Automatic(kCodeCheck, "code") {}
 
+  std::string Evidence(const Fault& fault) const override {
+    return "It read " + ValuesText(fault.low, fault.high) +
+           ", a fill code rather than a measurement.";
+  }
+
   bool NeedsOrder() const override { return false; }
 
  private:

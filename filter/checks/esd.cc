@@ -90,8 +90,13 @@ std::string EsdCheck::Problem(const ChannelOptions& options) const {
 void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end) {
   const bool enough = to - w.series.closed >= kFewestForEsd && w.nature.kind != Kind::kState;
   if (w.plan.esd_period > 0 && !enough) w.Skip(w.series.closed, to, kEsdCheck);
-  // At the default level, a period in which the screen nominated nothing is not worth a fit.
-  const bool test = w.plan.esd_period > 0 && enough && (w.series.nominated || w.plan.esd->alpha);
+  // At the default level, a period in which the screen nominated nothing is not worth a fit, and
+  // a channel that often comes near to a spike has tails too heavy for the test.
+  constexpr double kHabitualMisses = 4;
+  const bool test = w.plan.esd_period > 0 && enough &&
+                    ((w.series.nominated &&
+                      std::max(w.nature.near_rises, w.nature.near_falls) < kHabitualMisses) ||
+                     w.plan.esd->alpha);
   if (w.options.fitted) FitResiduals(w, to, end, true);
   for (std::size_t k = 0; w.options.fitted && end > 3 && k < w.work.points.size(); ++k) {
     const std::size_t i = w.work.points[k];

@@ -62,6 +62,11 @@ class FlatCheck final : public CheckWith<FlatMemory> {
     return limits_ ? "flat line" : "";
   }
 
+  std::string Evidence(const Fault& fault) const override {
+    return "It stayed at " + ValuesText(fault.low, fault.high) +
+           " for longer than its flat-line limit.";
+  }
+
  private:
   void Extend(FlatMemory& run, TrailingWindow::Entry entry) const {
     if (!run.changes) run.changes.emplace().Push({run.start, run.last});

@@ -100,6 +100,10 @@ class SeasonCheck final : public Check {
     return seasons_.empty() ? "" : Counted(seasons_.size(), "season");
   }
 
+  std::string Evidence(const Fault& fault) const override {
+    return "It read " + ValuesText(fault.low, fault.high) + ", outside its range for the season.";
+  }
+
   void Run(Block& block, CheckMemory* /*memory*/) const override {
     for (std::size_t i = 0; i < block.size(); ++i) {
       const double value = block.values[i];

@@ -23,6 +23,7 @@ struct Workspace {
   bool lone_point = false;  // The last screen found one for ESD.
   // Room that a series may take beyond its needs, to move its points less often.
   std::size_t spare_points = 0;
+  std::size_t affordable_hindsight = SIZE_MAX;  // For each of so many channels.
 };
 
 // A channel's recent points, as the spike test, ESD and the replacements see them.

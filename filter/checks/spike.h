@@ -5,7 +5,6 @@
 
 namespace editq {
 
-inline constexpr Checks kSpikeCheck = 1U << 1U;
 std::unique_ptr<Check> NewSpikeCheck();
 
 // Judges the points from the first unjudged one up to `to`, seeing those up to `end`. Both move

@@ -27,9 +27,10 @@ constexpr std::size_t IndexOf(Flag flag) {
 }
 
 // A set of checks, by the bits of their reasons, which the checkpoint stores. Each check has its
-// own in its header. These two bear on the flag itself.
+// own in its header. These are the ones that others need.
 using Checks = std::uint32_t;
 inline constexpr std::size_t kMostReasons = 32;
+inline constexpr Checks kSpikeCheck = 1U << 1U;
 inline constexpr Checks kTimeCheck = 1U << 7U;
 inline constexpr Checks kMissingCheck = 1U << 8U;
 
