@@ -1,0 +1,307 @@
+#include "filter/checks/stuck.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "filter/checks/archive.h"
+
+namespace editq {
+namespace {
+
+constexpr double kDaySeconds = 86400;
+// How long a channel of no known quantity may rest, or may never have moved.
+constexpr double kUsualRestSeconds = 7 * kDaySeconds;
+constexpr double kRecentSamples = 250;
+constexpr double kLongMemory = 30'000;
+// After a dead sensor has twitched, so many samples of the old value show that it is still dead.
+constexpr SampleNumber kLongestTwitch = 48;
+// A hold is a fault, without waiting for its end, at this many times the channel's longest, at the
+// time in which it usually moves by this many counts, and never below these lengths.
+constexpr double kSureTimes = 4;
+constexpr double kSlowCounts = 12;
+constexpr double kSureHold = 24;
+constexpr double kSureBand = 64;
+// One that has ended is set against the longest of late: it is suspect, or else in doubt.
+constexpr double kEndedHold = 12;
+constexpr double kEndedTimes = 3.5;
+constexpr double kDoubtedHold = 10;
+constexpr double kDoubtedTimes = 3;
+constexpr double kShortestIcing = 18;
+// A band is tiny when this many fit into the channel's usual change.
+constexpr double kBandsInStep = 4;
+
+// The latest samples that lie within a tolerance of the first of them.
+struct Hold {
+  void Fields(auto& visit) { visit(value, length, since, start, entry, blamed, flag); }
+
+  double value = kNoValue;
+  double length = 0;
+  SampleNumber since = 0;
+  Nanoseconds start = 0;
+  double entry = 0;         // The change that led to it.
+  SampleNumber blamed = 0;  // The samples before this one have the flag.
+  Flag flag = Flag::kPass;
+};
+
+// One kind of hold, and how long the earlier ones were.
+struct Holds {
+  void Fields(auto& visit) {
+    visit(hold, longest, lately, before, counted, rest_seconds, rest_value, dead_value, dead_until,
+          dead_flag);
+  }
+
+  Hold hold;
+  double longest = 1;
+  double lately = 1;  // The longest in the last `counted` samples,
+  double before = 1;  // and in the 250 before those.
+  double counted = 0;
+  double rest_seconds = 0;       // The longest rest.
+  double rest_value = kNoValue;  // A limit of its own that it has rested at.
+  double dead_value = kNoValue;  // Of the last fault, which ended here.
+  SampleNumber dead_until = 0;
+  Flag dead_flag = Flag::kPass;
+};
+
+struct Stillness {
+  static constexpr std::string_view kName = "stuck";
+  void Fields(auto& visit) { visit(equal, banded, last_time); }
+
+  Holds equal;
+  Holds banded;
+  Nanoseconds last_time = 0;
+};
+
+// Judges one kind of hold through one block.
+class HoldJudge {
+ public:
+  HoldJudge(Block& block, Holds& holds, double tolerance)
+      : block_(block),
+        habit_(block.nature.habit),
+        holds_(holds),
+        hold_(holds.hold),
+        tolerance_(tolerance) {}
+
+  void Run(Nanoseconds last_time) {
+    double last = habit_.last;
+    const bool brief = tolerance_ > 0 || block_.Summary().holds == 0;
+    for (std::size_t i = 0; i < block_.size(); ++i) {
+      const double value = block_.usable[i];
+      if (std::isnan(value)) continue;
+      if (std::abs(value - hold_.value) <= tolerance_) {
+        ++hold_.length;
+      } else {
+        if (hold_.length >= kShortest) End(block_.Number(i), last_time, value - last);
+        holds_.lately = std::max(holds_.lately, hold_.length < kShortest ? hold_.length : 0);
+        // A band that matters is longer than a block, so only the block's last one can.
+        if (brief) std::tie(i, last) = LastStart(i, last);
+        hold_ = {block_.usable[i], 1, block_.Number(i), block_.times[i], block_.usable[i] - last,
+                 block_.Number(i)};
+      }
+      last = block_.usable[i];
+      last_time = block_.times[i];
+    }
+    Age();
+    if (hold_.length >= kShortest) Grade(block_.end(), last_time);
+    block_.astray =
+        block_.astray || (hold_.length >= 12 && hold_.value < std::min(habit_.low, 0.0));
+    block_.troubled = block_.troubled || hold_.flag != Flag::kPass;
+    if (hold_.length > 0 && hold_.flag != Flag::kFail && MayBeBlamed())
+      block_.Hold(hold_.blamed == hold_.since || hold_.length < FailLength() ? hold_.since
+                                                                             : block_.end());
+    if (Twitched(block_.end())) block_.Hold(holds_.dead_until);
+  }
+
+ private:
+  static constexpr double kShortest = 4;
+
+  std::pair<std::size_t, double> LastStart(std::size_t from, double last) const {
+    std::size_t i = block_.size() - 1;
+    if (Twitched(block_.first) || std::isnan(block_.usable[i])) return {from, last};
+    while (i > from && std::abs(block_.usable[i - 1] - block_.usable.back()) <= tolerance_) --i;
+    return {i, i > from ? block_.usable[i - 1] : last};
+  }
+
+  void Age() {
+    const double count = block_.Summary().count;
+    holds_.longest =
+        std::max(holds_.longest * (1 - std::min(count / kLongMemory, 1.0)), holds_.lately);
+    if (hold_.flag != Flag::kPass || (holds_.counted += count) < kRecentSamples) return;
+    holds_.counted = 0;
+    holds_.before = std::exchange(holds_.lately, 1);
+  }
+
+  bool Twitched(SampleNumber now) const {
+    return holds_.dead_flag != Flag::kPass && now - holds_.dead_until <= kLongestTwitch + 8;
+  }
+
+  // How many seconds nature could hold it here; none if this is no resting value.
+  std::optional<double> RestAllowed() const {
+    const Nature& nature = block_.nature;
+    const Quantity* quantity = block_.Measured();
+    const double value = hold_.value;
+    if (std::isinf(habit_.finest))
+      return value == 0 && (quantity == nullptr || !quantity->rests.empty()) ? Band::kOpen
+                                                                             : kUsualRestSeconds;
+    const bool leapt =
+        std::abs(hold_.entry) > habit_.Jump() && habit_.Outside(value) > habit_.Span() / 4;
+    if ((leapt && nature.kind == Kind::kLevel) ||
+        (nature.kind == Kind::kFlickering &&
+         value < std::min(habit_.low, 0.0) - habit_.Span() / 50))
+      return std::nullopt;
+    // A probe in ice reads within its own error of freezing.
+    const double near = std::max(tolerance_, habit_.Span() / 50);
+    const auto is_near = [&](double rest) { return std::abs(value - rest) <= near; };
+    if (quantity != nullptr && std::ranges::any_of(quantity->rests, is_near))
+      return std::max(quantity->longest_rest_seconds, 2 * holds_.rest_seconds);
+    if (nature.kind != Kind::kLevel && nature.kind != Kind::kDirection) {
+      // Off, dark or dry; or an inverter at its limit.
+      if (value <= habit_.low + near || is_near(0) || value >= habit_.high) return Band::kOpen;
+    }
+    const bool limit = value == 0 || value == holds_.rest_value ||
+                       (value == 100 && habit_.high <= 100) ||
+                       (tolerance_ > 0 && value <= habit_.low + habit_.Span() / 10);
+    if (!limit) return std::nullopt;
+    return std::max(kUsualRestSeconds, 4 * holds_.rest_seconds);
+  }
+
+  // A rest that could only prove too long beyond the hindsight is not worth holding.
+  bool MayBeBlamed() const {
+    if (hold_.length < kShortest) return true;
+    const std::optional<double> allowed = RestAllowed();
+    return !allowed || *allowed * kSecond <
+                           static_cast<double>(block_.hindsight) * block_.Step(block_.size() - 1);
+  }
+
+  double SureLength() const {
+    // A young channel has yet to show its longest, and a slow one holds each count for a while.
+    const double youth = std::max(1.0, 300 / (habit_.samples + 50));
+    const double slowness =
+        habit_.slow_step > 0 ? kSlowCounts * habit_.finest / habit_.slow_step : 0;
+    const double least =
+        tolerance_ > 0 || block_.nature.kind == Kind::kAmount ? kSureBand : kSureHold;
+    return youth * std::max({least,
+                             (habit_.slow_step > habit_.finest ? kSureTimes : 2 * kSureTimes) *
+                                 holds_.longest,
+                             slowness});
+  }
+  double FailLength() const { return 4 * SureLength(); }
+
+  void Blame(SampleNumber end, Flag flag) {
+    // Unless it leapt there, the first was the last good reading.
+    if (flag > hold_.flag)
+      hold_.blamed =
+          hold_.since + (std::abs(hold_.entry) > habit_.Jump() || Twitched(hold_.since) ? 0 : 1);
+    hold_.flag = std::max(hold_.flag, flag);
+    block_.Blame(std::exchange(hold_.blamed, end), end, kStuckCheck, hold_.flag,
+                 std::rint(holds_.longest));
+  }
+
+  // Of a hold that has lasted up to `end`.
+  void Grade(SampleNumber end, Nanoseconds time) {
+    if (hold_.flag == Flag::kPass && Twitched(hold_.since) &&
+        std::abs(hold_.value - holds_.dead_value) <= tolerance_) {
+      block_.Blame(holds_.dead_until, hold_.since, kStuckCheck, Flag::kSuspect,
+                   std::rint(holds_.longest));
+      return Blame(end, holds_.dead_flag);
+    }
+    if (hold_.length < 12) return hold_.flag == Flag::kPass ? void() : Blame(end, hold_.flag);
+    const bool lively = tolerance_ == 0 && habit_.slow_step > habit_.finest;
+    if (const std::optional<double> allowed = RestAllowed()) {
+      const double seconds = Elapsed(hold_.start, time) / kSecond;
+      const Quantity* quantity = block_.Measured();
+      const bool known = quantity != nullptr && quantity->longest_rest_seconds < Band::kOpen;
+      if (seconds > *allowed && hold_.length > 24)
+        Blame(end, known && lively && seconds > 2 * *allowed ? Flag::kFail : Flag::kSuspect);
+    } else if (hold_.length >= SureLength()) {
+      Blame(end, lively && hold_.length >= FailLength() ? Flag::kFail : Flag::kSuspect);
+    }
+    if (hold_.flag != Flag::kPass) Blame(end, hold_.flag);
+  }
+
+  void End(SampleNumber end, Nanoseconds time, double exit) {
+    Grade(end, time);
+    const bool rest = RestAllowed().has_value();
+    if (hold_.flag == Flag::kPass && !rest && tolerance_ == 0 &&
+        block_.nature.kind != Kind::kAmount && habit_.samples >= 100) {
+      // The signal has moved on meanwhile, as it does behind a frozen sensor.
+      const double recent = std::max(holds_.lately, holds_.before);
+      const bool moved_on = std::abs(exit) > 2 * habit_.Usual();
+      if (hold_.length >= std::max(kEndedHold, kEndedTimes * recent) &&
+          (moved_on || hold_.length >= 2 * holds_.longest)) {
+        Blame(end, Flag::kSuspect);
+      } else if (hold_.length >= std::max(kDoubtedHold, kDoubtedTimes * recent)) {
+        block_.Doubt(hold_.since, end, kStuckCheck, std::rint(holds_.longest));
+      }
+    }
+    // A vane or a cup that stands still is in a calm or in ice. Its sisters tell which.
+    const Quantity* quantity = block_.Measured();
+    const bool may_ice =
+        block_.nature.period > 0 || (rest && hold_.value != 0 && quantity != nullptr &&
+                                     quantity->longest_rest_seconds < Band::kOpen);
+    if (hold_.flag == Flag::kPass && tolerance_ == 0 && hold_.length >= kShortestIcing && may_ice)
+      block_.Doubt(hold_.since, end, kStuckCheck, 0);
+    if (hold_.flag != Flag::kPass) {
+      if (hold_.length >= SureLength() || Twitched(hold_.since)) {
+        holds_.dead_value = hold_.value;
+        holds_.dead_until = end;
+        holds_.dead_flag = hold_.flag;
+      }
+    } else if (rest) {
+      holds_.rest_seconds = std::max(holds_.rest_seconds, Elapsed(hold_.start, time) / kSecond);
+    } else {
+      holds_.lately = std::max(holds_.lately, hold_.length);
+    }
+    // Saturation and clipping come back to the same value at the edge of the channel's life.
+    const bool edge = hold_.value >= habit_.high || hold_.value <= habit_.low;
+    if (edge && hold_.length >= 8 &&
+        std::max(std::abs(hold_.entry), std::abs(exit)) < habit_.Jump())
+      holds_.rest_value = hold_.value;
+  }
+
+  Block& block_;
+  const Habit& habit_;
+  Holds& holds_;
+  Hold& hold_;
+  double tolerance_;
+};
+
+class StuckCheck final : public Automatic<CheckWith<Remembered<Stillness>>> {
+ public:
+  StuckCheck() : Automatic(kStuckCheck, "stuck") {}
+
+  std::string Evidence(const Fault& fault) const override {
+    const std::string held =
+        fmt::format("It stayed at {} for {}", ValuesText(fault.low, fault.high),
+                    Counted(fault.samples, "sample"));
+    if (fault.figure == 0) return held + ".";
+    return fmt::format("{}; before, it held no value but a resting one for more than about {}.",
+                       held, fault.figure);
+  }
+
+ private:
+  void Judge(Block& block, Remembered<Stillness>& state) const override {
+    const Nature& nature = block.nature;
+    // These hold still by design.
+    const bool still = nature.kind == Kind::kState || nature.kind == Kind::kTotal ||
+                       (nature.kind == Kind::kSwitching &&
+                        2 * (nature.holds - nature.zeros) >= nature.samples - nature.zeros - 2);
+    if (still || block.first_step == 0) state.equal.hold = state.banded.hold = {};
+    if (still) return;
+    HoldJudge(block, state.equal, 0).Run(state.last_time);
+    const double tolerance = nature.habit.slow_step / kBandsInStep;
+    if (tolerance > nature.habit.finest && state.equal.hold.flag == Flag::kPass) {
+      HoldJudge(block, state.banded, tolerance).Run(state.last_time);
+    } else {
+      state.banded.hold = {};
+    }
+    state.last_time = block.times.back();
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Check> NewStuckCheck() { return std::make_unique<StuckCheck>(); }
+
+}  // namespace editq
