@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "filter/model/verdict.h"
+#include "filter/model/fault.h"
 
 namespace editq {
 
@@ -13,5 +13,9 @@ class Check;
 std::vector<std::unique_ptr<Check>> NewChecks();
 
 const ReasonNames& AllReasons();
+
+// Of these reasons, the one that best says what is wrong over a stretch; 0 if none lasts.
+Checks LastingReason(Checks reasons);
+std::string EvidenceFor(const Fault& fault);
 
 }  // namespace editq

@@ -14,8 +14,9 @@ TEST(Checks, EachHasANameOfItsOwnAndAllTheReasonsFitInAField) {
   for (const std::unique_ptr<Check>& check : NewChecks()) {
     EXPECT_LE(std::popcount(check->reason), 1) << check->name;
     EXPECT_TRUE(names.insert(check->name).second) << check->name;
-    // The catalogue's window is a range too.
-    EXPECT_TRUE((seen & check->reason) == 0 || check->name == "credible") << check->name;
+    // These are a range and an offset too.
+    EXPECT_TRUE((seen & check->reason) == 0 || IsOneOf(check->name, "credible astray fouling"))
+        << check->name;
     seen |= check->reason;
   }
   std::string all(2 * kLongestField, ' ');
@@ -62,7 +63,8 @@ TEST(Checks, OneMayHoldSamplesAndGoBackAsFarAsTheHindsight) {
     }
     filter.Flush();
     std::size_t flagged = 0;
-    filter.Take(700, [&](std::size_t /*i*/, const Verdict& v) { flagged += v.reasons >> 31U; });
+    filter.Take(700,
+                [&](std::size_t /*i*/, const Note& n) { flagged += n.verdict.reasons >> 31U; });
     EXPECT_NEAR(flagged, hindsight == 1000 ? 500 : 216, hindsight == 1000 ? 0 : 16);
   }
 }
