@@ -186,13 +186,12 @@ std::shared_ptr<const Quantity> Catalogue::Resolve(const Match& match) {
     if (std::exchange(first, false)) {
       result->range = {Band::kOpen, -Band::kOpen};
       result->floor = Band::kOpen;
-      result->storm = 0;
       result->rests.clear();
     }
     result->range = {std::min(result->range.low, converted(base.range.low)),
                      std::max(result->range.high, converted(base.range.high))};
     result->floor = std::min(result->floor, converted(base.floor));
-    result->storm = std::max(result->storm, converted(base.storm));
+    if (match.unit != nullptr) result->storm = converted(base.storm);
     for (const double rest : base.rests) {
       if (std::ranges::count(result->rests, converted(rest)) == 0)
         result->rests.push_back(converted(rest));

@@ -72,6 +72,7 @@ const Keys<Config> kOutputKeys{
     {"format", [](Config& c, V v) { c.output.format = v.Choice<Format>(kFormatNames); }},
     {"path", [](Config& c, V v) { c.output_path = v.Text(); }},
     {"rejects", [](Config& c, V v) { c.rejects_path = v.Text(); }},
+    {"events", [](Config& c, V v) { c.events_path = v.Text(); }},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},
     {"fitted", [](Config& c, V v) { c.output.fitted = v.Boolean(); }},
     {"analysis_path", [](Config& c, V v) { c.analysis_path = v.Text(); }},
@@ -222,6 +223,8 @@ Config ConfigSource::Build(const Value& document) const {
     source.input.shared = true;
     for (V setting : source.own_settings) InputKeys().Set(source.input, setting);
   }
+  if (config.kafka && !config.events_path.empty())
+    throw UsageError("a Kafka worker writes its events to a topic: set events_topic under [kafka]");
   config.channels.SetOutput(config.output);
   config.channels.Validate();
   return config;

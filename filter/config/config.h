@@ -52,6 +52,7 @@ struct Config {
   ChannelRules channels;
   std::string output_path = "-";
   std::string rejects_path;
+  std::string events_path;
   std::vector<AnalysisOptions> analyses;
   std::vector<VolumeOptions> volumes;
   std::string analysis_path;

@@ -45,6 +45,7 @@ KafkaOptions ReadKafka(const Value& table) {
       {"rejects_topic", [](KafkaOptions& o, V v) { o.rejects_topic = v.Text(); }},
       {"state_topic", [](KafkaOptions& o, V v) { o.state_topic = v.Text(); }},
       {"analysis_topic", [](KafkaOptions& o, V v) { o.analysis_topic = v.Text(); }},
+      {"events_topic", [](KafkaOptions& o, V v) { o.events_topic = v.Text(); }},
       {"commit_interval", [](KafkaOptions& o, V v) { o.commit_seconds = v.Seconds(); }},
       {"properties", [](KafkaOptions& o, V v) { AddProperties(o.common, v, ""); }},
       {"consumer", [](KafkaOptions& o, V v) { AddProperties(o.consumer, v, ""); }},
@@ -64,7 +65,7 @@ KafkaOptions ReadKafka(const Value& table) {
   name(options.rejects_topic, "rejects");
   name(options.analysis_topic, "analyses");
   name(options.state_topic, options.group + "-state");
-  if (topics.size() < 5)
+  if (topics.size() < 5 || topics.contains(options.events_topic))
     throw UsageError(table.place + ": each of the topics must be a different one");
   return options;
 }

@@ -17,6 +17,7 @@ struct KafkaOptions {
   std::string rejects_topic;
   std::string state_topic;
   std::string analysis_topic;
+  std::string events_topic;  // None if empty.
   double commit_seconds = 0.5;
   KafkaProperties common;
   KafkaProperties consumer;

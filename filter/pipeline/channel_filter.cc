@@ -32,6 +32,7 @@ ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace&
     const std::unique_ptr<CheckMemory>& memory = state_.memories.emplace_back(check->NewMemory());
     if (memory && record != nullptr) memory->Restore(*record);
   }
+  WatchChanged();
   ApplyPlan();
   for (int i = 0; record != nullptr && i < record->queue().times_size(); ++i)
     Push(record->queue().times(i), record->queue().values(i));
@@ -189,13 +190,14 @@ void ChannelFilter::RunChecks(Block& block) {
   const bool still_open = !block.in_order && state_.in_question > 0;
   block.held_from = still_open ? block.first - state_.in_question : end;
   block.usable = block.values;
+  block.hindsight = Hindsight();
   for (std::size_t i = 0; i < plan_->checks.size(); ++i) {
     const Check& check = *plan_->checks[i];
     if (block.in_order || !check.NeedsOrder()) check.Run(block, state_.memories[i].get());
   }
   if (plan_->options.automatic && block.in_order) {
     state_.nature.troubled = block.troubled;
-    state_.nature.habit.Learn(block.Summary(), block.troubled);
+    state_.nature.habit.Learn(block.Summary(), block.troubled, block.astray);
   }
   state_.in_question = std::min(end - block.held_from, end - state_.notes.released);
 }
@@ -239,6 +241,11 @@ void ChannelFilter::FlushIfOverdue(SampleNumber end) {
     Editor().Flush();
 }
 
+std::size_t ChannelFilter::Hindsight() const {
+  return plan_->options.hindsight ? plan_->hindsight
+                                  : std::min(plan_->hindsight, workspace_->affordable_hindsight);
+}
+
 // The first sample that has not been through the checks.
 SampleNumber ChannelFilter::Checked() const {
   return state_.leap ? state_.leap->number
@@ -255,8 +262,9 @@ SampleNumber ChannelFilter::LeftWindow(SampleNumber end) const {
 // Releases what has left the window, but for those of the last `most_held` that are in question.
 void ChannelFilter::Settle(SampleNumber most_held) {
   const SampleNumber checked = Checked();
+  const SampleNumber left = LeftWindow(checked);
   const SampleNumber end =
-      std::min(LeftWindow(checked), checked - std::min(state_.in_question, most_held), Earlier);
+      std::min(left, checked - std::min(state_.in_question, most_held), Earlier);
   if (checked - end < state_.in_question) {
     Block block = NewBlock(checked);
     block.held_from = end;
@@ -265,6 +273,7 @@ void ChannelFilter::Settle(SampleNumber most_held) {
     state_.in_question = checked - end;
   }
   state_.notes.released = std::max(state_.notes.released, end, Earlier);
+  delayed_ = Earlier(state_.notes.released, left);
 }
 
 void ChannelFilter::Flush() {
@@ -293,7 +302,7 @@ void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
 void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
   block_size_ = Editor().Advance() - series.size;
-  Settle(static_cast<SampleNumber>(plan_->hindsight));
+  Settle(static_cast<SampleNumber>(Hindsight()));
   if (state_.times.size() < block_size_) state_.times.resize(block_size_);
   ordinary_.steps = 0;
   if (state_.leap || state_.late_count > 0 || series.size == 0 ||

@@ -56,41 +56,49 @@ class alignas(64) ChannelFilter {
 
   // Judges what is held on the samples at hand. The channel keeps its history.
   void Flush();
+  // The same for the samples that only a check's open question holds.
+  void Hurry() { Settle(0); }
   void Reconfigure(std::shared_ptr<const ChannelPlan> plan);
 
   // How many verdicts can be taken, and how many samples still wait for theirs.
   std::size_t ready() const { return state_.notes.released - state_.taken; }
   std::size_t held() const { return state_.pushed - state_.notes.released; }
 
-  // Takes `count` verdicts, and calls visit(i, verdict) for each that is more than a plain pass.
+  // Whether a question holds samples that the window has done with.
+  bool delayed() const { return delayed_; }
+
+  // Takes `count` verdicts, and calls visit(i, note) for each that is more than a plain pass.
   template <typename Visitor>
   void Take(std::size_t count, const Visitor& visit) {
     const SampleNumber first = state_.taken;
-    for (; annotate_all_ && state_.taken - first < count; ++state_.taken) {
-      const bool noted = state_.notes.HasBefore(state_.taken + 1);
-      Verdict verdict = noted ? state_.notes.Pop().Final() : Verdict{};
-      verdict.skipped |= plan_->skipped;
-      visit(std::size_t{state_.taken - first}, verdict);
-    }
-    state_.taken = first + static_cast<SampleNumber>(count);
-    while (state_.notes.HasBefore(state_.taken)) [[unlikely]] {
-        const Note note = state_.notes.Pop();
-        Verdict verdict = note.Final();
-        verdict.skipped |= plan_->skipped;
-        visit(std::size_t{note.sample - first}, verdict);
+    const SampleNumber end = first + static_cast<SampleNumber>(count);
+    while (annotate_all_ ? state_.taken != end : state_.notes.HasBefore(end)) [[unlikely]] {
+        const bool noted = !annotate_all_ || state_.notes.HasBefore(state_.taken + 1);
+        Note note = noted ? state_.notes.Pop() : Note{state_.taken};
+        state_.taken = note.sample + 1;
+        note.verdict = note.Final();
+        note.verdict.skipped |= plan_->skipped;
+        visit(std::size_t{note.sample - first}, note);
       }
+    state_.taken = end;
   }
 
   // Takes one verdict, if it is ready and a plain pass.
   bool TakePlainPass() {
-    if (ready() == 0 || annotate_all_ || state_.notes.HasBefore(state_.taken + 1)) return false;
+    if (ready() == 0 || annotate_all_ || watching_ || state_.notes.HasBefore(state_.taken + 1))
+      return false;
     ++state_.taken;
     return true;
   }
 
   // In nanoseconds; 0 until there have been two samples.
   double UsualInterval() const;
+  std::size_t Hindsight() const;
   const ChannelPlan& plan() const { return *plan_; }
+  // Whoever changes it says so afterwards.
+  FaultWatch& watch() { return state_.watch; }
+  void WatchChanged() { watching_ = !state_.watch.open.empty(); }
+  bool watching() const { return watching_; }
   const ChannelState& state() const { return state_; }
 
  private:
@@ -138,6 +146,8 @@ class alignas(64) ChannelFilter {
   Ordinary ordinary_;
   std::size_t block_size_ = 0;
   bool annotate_all_ = false;  // Even a plain pass must say which checks ran.
+  bool delayed_ = false;
+  bool watching_ = false;  // A fault is open.
   ChannelState state_;
   std::shared_ptr<const ChannelPlan> plan_;
   Workspace* workspace_;

@@ -31,6 +31,7 @@ class ChannelSet {
   void Restore(ChannelId id, ChannelState state, const stored::Channel* record = nullptr) {
     if (id >= filters_.size()) filters_.resize(id + 1);
     if (!filters_[id]) ++count_;
+    workspace_->affordable_hindsight = kMostInQuestion / count_;
     workspace_->spare_points = count_ <= kFewChannels ? kSparePoints : 0;
     filters_[id] =
         std::make_unique<ChannelFilter>(plans_(id), *workspace_, std::move(state), record);
@@ -38,7 +39,7 @@ class ChannelSet {
   void Close(ChannelId id) {
     if (Find(id) == nullptr) return;
     filters_[id].reset();
-    --count_;
+    workspace_->affordable_hindsight = kMostInQuestion / std::max<std::size_t>(--count_, 1);
   }
   void Reconfigure(PlanSource plans) {
     plans_ = std::move(plans);
@@ -57,6 +58,7 @@ class ChannelSet {
  private:
   static constexpr std::size_t kFewChannels = 64;
   static constexpr std::size_t kSparePoints = 512;
+  static constexpr std::size_t kMostInQuestion = 1'000'000;
 
   PlanSource plans_;
   std::unique_ptr<Workspace> workspace_ = std::make_unique<Workspace>();

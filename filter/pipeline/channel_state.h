@@ -6,6 +6,7 @@
 
 #include "filter/checks/check.h"
 #include "filter/checks/series.h"
+#include "filter/pipeline/fault_watch.h"
 
 namespace editq {
 
@@ -32,6 +33,7 @@ struct ChannelState {
   std::vector<std::unique_ptr<CheckMemory>> memories;  // For each check of the plan; often null.
   SampleNumber in_question = 0;  // How many of the last checked samples a check holds.
   Nature nature;
+  FaultWatch watch;
   bool started = false;
   double last_step = 0;
   // A sample far ahead in time: a gap or a glitch of the clock, as the next one will tell.

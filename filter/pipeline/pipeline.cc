@@ -7,6 +7,8 @@
 #include <functional>
 #include <numeric>
 
+#include "filter/checks/list.h"
+
 namespace editq {
 namespace {
 
@@ -103,17 +105,56 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
 }
 
 void Pipeline::TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride) {
-  tally_.by_flag[IndexOf(Flag::kPass)] += count;
-  channels_[batch.channels[cell]].Take(count, [&](std::size_t i, const Verdict& verdict) {
+  channels_[batch.channels[cell]].Take(count, [&](std::size_t i, const Note& note) {
     batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size());
-    batch.verdicts.push_back(verdict);
-    --tally_.by_flag[IndexOf(Flag::kPass)];
-    ++tally_.by_flag[IndexOf(verdict.flag())];
-    for (unsigned reasons = verdict.reasons; reasons != 0; reasons &= reasons - 1) {
-      ++tally_.by_reason[static_cast<std::size_t>(std::countr_zero(reasons))];
-    }
-    if (!verdict.keeps_value() && !std::isnan(verdict.estimate)) ++tally_.replaced;
+    batch.verdicts.push_back(note.verdict);
+    findings_.push_back({static_cast<std::uint32_t>(cell + i * stride), note.doubts, note.figure});
   });
+}
+
+// Completes the verdicts just taken, of rows with the same channels, and counts them.
+void Pipeline::Review(Batch& batch, std::span<const Row> rows) {
+  const std::size_t first_cell = rows[0].first_cell;
+  const std::size_t width = rows[0].cell_count;
+  if (width == 0) return;
+  const std::size_t taken = findings_.size();
+  if (width > 2) FindSilentSisters(batch, rows, channels_, findings_);
+  if (width > 1 &&
+      (findings_.size() > taken ||
+       std::ranges::any_of(findings_, [](const Finding& f) { return f.doubts != 0; }))) {
+    std::ranges::sort(findings_, {}, &Finding::cell);
+    WeighDoubts(batch, first_cell, width, findings_, channels_);
+  }
+  tally_.rows += rows.size();
+  tally_.by_flag[IndexOf(Flag::kPass)] += rows.size() * width - findings_.size();
+  for (const Finding& finding : findings_) {
+    const Verdict& verdict = batch.VerdictOf(finding.cell);
+    ++tally_.by_flag[IndexOf(verdict.flag())];
+    for (Checks reasons = verdict.reasons; reasons != 0; reasons &= reasons - 1)
+      ++tally_.by_reason[static_cast<std::size_t>(std::countr_zero(reasons))];
+    if (!verdict.keeps_value() && !std::isnan(verdict.estimate)) ++tally_.replaced;
+
+    const Checks reason = (verdict.reasons & ~(kSpikeCheck | kMissingCheck)) == 0
+                              ? 0
+                              : LastingReason(verdict.reasons);
+    if (reason == 0) continue;
+    const std::size_t row = (finding.cell - first_cell) / width;
+    const ChannelId id = batch.channels[finding.cell];
+    const double value = batch.values[finding.cell];
+    ChannelFilter& filter = channels_[id];
+    filter.watch().Add(id, filter.state().taken - static_cast<SampleNumber>(rows.size() - row),
+                       {reason, verdict.FlagOf(reason), rows[row].time, rows[row].time, 1, value,
+                        value, finding.figure, finding.by_station},
+                       changes_);
+    filter.WatchChanged();
+  }
+  findings_.clear();
+  for (const ChannelId id : std::span(&batch.channels[first_cell], width)) {
+    ChannelFilter& filter = channels_[id];
+    if (!filter.watching()) continue;
+    filter.watch().Reach(id, filter.state().taken, changes_);
+    filter.WatchChanged();
+  }
 }
 
 bool Pipeline::IsReady(const Batch& batch, const Row& row) {
@@ -125,7 +166,7 @@ bool Pipeline::IsReady(const Batch& batch, const Row& row) {
 
 void Pipeline::TakeRow(Batch& batch, const Row& row) {
   for (std::size_t i = 0; i < row.cell_count; ++i) TakeVerdicts(batch, row.first_cell + i, 1, 0);
-  if (row.cell_count > 0) ++tally_.rows;
+  Review(batch, {&row, 1});
 }
 
 // Takes verdicts up to the first row that isn't ready. Returns true if there is none.
@@ -154,7 +195,7 @@ bool Pipeline::TakeInOrder(Queued& queued) {
   for (std::size_t column = 0; column < queued.width && count > 0; ++column) {
     TakeVerdicts(batch, queued.done * queued.width + column, count, queued.width);
   }
-  tally_.rows += count;
+  if (count > 0) Review(batch, {&batch.rows[queued.done], count});
   queued.done += count;
   return queued.done == batch.rows.size();
 }
@@ -179,7 +220,7 @@ bool Pipeline::CanLeave(ParkedRow& row, ChannelId from) {
     return parked_.Front(cell.channel) == &row && channels_[cell.channel].ready() > 0;
   };
   if (std::ranges::all_of(row.cells(), is_free)) return true;
-  if (channels_[from].ready() < kMostBlocked) return false;
+  if (channels_[from].ready() < kMostBlocked + channels_[from].Hindsight()) return false;
   // What blocks it may be a row further back, of other channels again.
   for (ParkedRow* blocked = &row; blocked != nullptr;) {
     ParkedRow* older = nullptr;
@@ -234,6 +275,27 @@ void Pipeline::Flush(ChannelId id) {
   if (channels_.Find(id) == nullptr || channels_[id].held() == 0) return;
   channels_[id].Flush();
   Wake(id);
+}
+
+void Pipeline::Hurry(ChannelId id) {
+  if (channels_.Find(id) == nullptr) return;
+  channels_[id].Hurry();
+  Wake(id);
+}
+
+void Pipeline::SetSilent(ChannelId id, std::optional<double> seconds) {
+  ChannelFilter& filter = channels_[id];
+  FaultWatch& watch = filter.watch();
+  if (watch.silent() == seconds.has_value()) return;
+  seconds ? watch.FallSilent(id, filter.state().last_time, *seconds, changes_)
+          : watch.Resume(id, filter.state().last_time, changes_);
+  filter.WatchChanged();
+}
+
+void Pipeline::CloseFaults(ChannelId id) {
+  if (channels_.Find(id) == nullptr) return;
+  channels_[id].watch().Reach(id, std::nullopt, changes_);
+  channels_[id].WatchChanged();
 }
 
 void Pipeline::FlushAll() {

@@ -8,6 +8,7 @@
 #include "filter/model/batch.h"
 #include "filter/pipeline/channel_set.h"
 #include "filter/pipeline/parked_rows.h"
+#include "filter/pipeline/station.h"
 
 namespace editq {
 
@@ -40,6 +41,12 @@ class Pipeline {
   // Has a channel judge what it holds.
   void Flush(ChannelId id);
   void FlushAll();
+  // Has its checks give up the samples that their open questions hold.
+  void Hurry(ChannelId id);
+  // Notes that a live channel has fallen silent, or has been heard again.
+  void SetSilent(ChannelId id, std::optional<double> seconds);
+  // Closes its faults, as it will have no more samples.
+  void CloseFaults(ChannelId id);
   void Reconfigure(PlanSource plans);
 
   // The layout of the oldest batch that is waiting whole; null if none is.
@@ -48,6 +55,8 @@ class Pipeline {
   }
   // Samples pushed and not yet collected.
   std::uint64_t pending() const { return pushed_ - tally_.samples(); }
+  // The faults that have opened or closed. Whoever reads them clears them.
+  std::vector<FaultWatch::Change>& changes() { return changes_; }
   const Tally& tally() const { return tally_; }
   ChannelSet& channels() { return channels_; }
   const ChannelSet& channels() const { return channels_; }
@@ -68,6 +77,7 @@ class Pipeline {
   bool IsReady(const Batch& batch, const Row& row);
   void TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride);
   void TakeRow(Batch& batch, const Row& row);
+  void Review(Batch& batch, std::span<const Row> rows);
   bool TakeInOrder(Queued& queued);
   void TakeOrPark(Queued& queued);
   void Unpark(std::vector<BatchPtr>& out);
@@ -81,6 +91,8 @@ class Pipeline {
   std::vector<bool> is_woken_;
   std::uint64_t pushed_ = 0;
   Tally tally_;
+  std::vector<Finding> findings_;  // Of the rows that are being taken.
+  std::vector<FaultWatch::Change> changes_;
 };
 
 }  // namespace editq

@@ -7,16 +7,22 @@
 
 namespace editq {
 
+// What the clock did in one tick: the one decision that the same input would not repeat.
+struct Releases {
+  std::vector<ChannelId> flushed;
+  std::vector<ChannelId> hurried;
+};
+
 // Release by the clock: a live channel judges what it holds once it has been silent for the longer
 // of 2 s and three of its usual intervals, or once a sample has waited for the longest delay.
+// Only a channel that comes faster than real time may also wait for its checks' open questions.
 class ReleaseClock {
  public:
   void SetMaxDelay(std::optional<double> seconds);
 
   // Call it after the batch's samples have been pushed.
-  void Heard(std::span<const ChannelId> ids, const Pipeline& pipeline, Nanoseconds now);
-  // Returns the channels that it released.
-  std::vector<ChannelId> Tick(Pipeline& pipeline, Nanoseconds now);
+  void Heard(std::span<const ChannelId> ids, Pipeline& pipeline, Nanoseconds now);
+  Releases Tick(Pipeline& pipeline, Nanoseconds now);
   void Forget(ChannelId id);
 
   // Empty for a channel that has not been heard from.
@@ -31,12 +37,21 @@ class ReleaseClock {
     Nanoseconds time;
   };
 
-  bool Review(ChannelId id, Pipeline& pipeline, Nanoseconds now);
+  // How far a channel's samples had run ahead of twice the clock, when last looked at.
+  struct Lead {
+    Nanoseconds time = 0;
+    double nanoseconds = 0;
+    SampleNumber pushed = 0;
+  };
+
+  double LeadOf(ChannelId id, const ChannelFilter& filter, Nanoseconds now);
+  void Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Releases& releases);
 
   std::optional<Nanoseconds> max_delay_;
   // By channel. A deadline may be early: it only says when to look again.
   std::vector<Nanoseconds> deadlines_;
   std::vector<Nanoseconds> last_heard_;
+  std::vector<Lead> leads_;
   std::vector<std::vector<Arrival>> arrivals_;
   Nanoseconds next_deadline_ = kNever;
 };

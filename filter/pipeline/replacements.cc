@@ -67,6 +67,8 @@ void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
   const std::optional<Band> bounds = honest ? Bounds(w, window, next - first) : Band{};
   if (!bounds) return;
   Verdict& verdict = w.notes.On(hole.sample);
+  // A check that knows which neighbours are good has given it one.
+  if (!std::isnan(verdict.estimate)) return;
   w.Replace(verdict, estimate.value, estimate.standard_error);
   if (!std::isnan(verdict.estimate) && bounds->bounded())
     verdict.estimate = w.Credible(std::clamp(verdict.estimate, bounds->low, bounds->high));

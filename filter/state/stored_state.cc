@@ -105,7 +105,7 @@ void Store(const ChannelState& state, stored::Channel& record) {
   }
   record.set_late_count(state.late_count);
   record.set_late_time(state.late_time);
-  for (const auto& [sample, verdict, excused, unsupported] : state.notes.all()) {
+  for (const auto& [sample, verdict, excused, unsupported, doubts, figure] : state.notes.all()) {
     stored::Note& note = *record.add_notes();
     note.set_sample(sample);
     note.set_reasons(verdict.reasons);
@@ -113,11 +113,14 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_skipped(verdict.skipped);
     note.set_excused(excused);
     note.set_unsupported(unsupported);
+    note.set_doubts(doubts);
+    note.set_figure(figure);
     note.set_estimate(verdict.estimate);
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
   StoreFields(state.nature, record);
+  StoreFields(state.watch, record);
   record.set_in_question(state.in_question);
   record.set_ready(state.notes.released - state.taken);
   for (std::size_t i = 0; i < state.queued; ++i) {
@@ -142,6 +145,7 @@ ChannelState Restored(const stored::Channel& record) {
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
   RestoreFields(state.nature, record);
+  RestoreFields(state.watch, record);
   Require(static_cast<std::size_t>(state.nature.kind) < kKindNames.size() &&
               IsAmount(state.nature.period) &&
               std::ranges::none_of(state.nature.habit.first_values,
@@ -168,14 +172,17 @@ ChannelState Restored(const stored::Channel& record) {
   }
   for (const stored::Note& note : record.notes()) {
     notes.Next(note.sample());
-    Require(
-        note.reasons() >> (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) == 0,
-        "a verdict has an unknown reason");
+    Require((note.reasons() | note.doubts()) >>
+                    (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) ==
+                0,
+            "a verdict has an unknown reason");
     state.notes.At(note.sample()) = {
         note.sample(),
         {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty()},
         note.excused(),
-        note.unsupported()};
+        note.unsupported(),
+        note.doubts(),
+        note.figure()};
   }
   return state;
 }

@@ -1,0 +1,62 @@
+#include "filter/pipeline/fault_watch.h"
+
+#include <algorithm>
+
+namespace editq {
+namespace {
+
+// A fault goes on through this many samples that don't show it.
+constexpr SampleNumber kLongestLull = 32;
+
+}  // namespace
+
+void FaultWatch::Add(ChannelId channel, SampleNumber sample, const Fault& one,
+                     std::vector<Change>& changes) {
+  Reach(channel, sample, changes);
+  auto found = std::ranges::find(open, one.reason, [](const Open& o) { return o.fault.reason; });
+  if (found == open.end()) {
+    found = open.insert(open.begin(), {one});
+  } else {
+    Fault& fault = found->fault;
+    fault.flag = std::max(fault.flag, one.flag);
+    fault.start = std::min(fault.start, one.start);
+    fault.end = std::max(fault.end, one.end);
+    ++fault.samples;
+    fault.low = std::min(fault.low, one.low);
+    fault.high = std::max(fault.high, one.high);
+    fault.by_station = fault.by_station && one.by_station;
+  }
+  found->last = sample;
+  if (found->lasts() && !std::exchange(found->announced, true))
+    changes.push_back({channel, found->fault, true});
+}
+
+void FaultWatch::Reach(ChannelId channel, std::optional<SampleNumber> end,
+                       std::vector<Change>& changes) {
+  std::erase_if(open, [&](const Open& o) {
+    if (end && (o.fault.reason == kMissingCheck || *end - o.last <= kLongestLull + 1)) return false;
+    if (o.announced) changes.push_back({channel, o.fault, false});
+    return true;
+  });
+}
+
+void FaultWatch::FallSilent(ChannelId channel, Nanoseconds last_time, double seconds,
+                            std::vector<Change>& changes) {
+  open.push_back({{.reason = kMissingCheck,
+                   .flag = Flag::kMissing,
+                   .start = last_time,
+                   .end = last_time,
+                   .figure = seconds},
+                  0,
+                  true});
+  changes.push_back({channel, open.back().fault, true});
+}
+
+void FaultWatch::Resume(ChannelId channel, Nanoseconds time, std::vector<Change>& changes) {
+  Fault fault = open.back().fault;
+  open.pop_back();
+  fault.end = std::max(fault.start, time);
+  changes.push_back({channel, fault, false});
+}
+
+}  // namespace editq
