@@ -33,6 +33,7 @@ int RunFilter(const Arguments& arguments) {
 
   const Pipeline& pipeline = run.engine().pipeline();
   const RejectLog& log = run.log();
+  for (const std::string& line : run.engine().FaultLines()) Say(line);
   Say(run.engine().Summary(log));
   if (pipeline.channels().size() == 0 && pipeline.tally().samples() == 0 && !stop_requested)
     throw InputError("nothing readable in the input");

@@ -22,7 +22,8 @@ struct TraceSink final : Sink {
 };
 
 int RunReport(const Arguments& arguments) {
-  const Config config = arguments.config.Load();
+  Config config = arguments.config.Load();
+  config.state_path.clear();  // A report is of these files alone.
   ChannelDirectory directory(config.max_channels);
   RejectLog log;
   FileFeed feed(arguments.files, config.input, directory, log,
@@ -42,8 +43,11 @@ int RunReport(const Arguments& arguments) {
   std::vector<std::string> names;
   for (const std::string& path : arguments.files)
     names.push_back(std::filesystem::path(path).filename());
-  OpenOutput(arguments).Write(Page("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")),
-                                   "<p>" + Html(summary) + ".</p>\n" + traces.page.Body()));
+  OpenOutput(arguments).Write(
+      Page("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")),
+           "<p>" + Html(summary) + ".</p>\n" +
+               FaultTable(engine.faults().longest(), engine.faults().count(), "longest") +
+               traces.page.Body()));
   return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 

@@ -67,6 +67,7 @@ Options StreamFlags() {
              {"-o,--output", "FILE", "Write to FILE (stdout)", "output.path"},
              {"--to", "FORMAT", "table, records, jsonl, influx or proto (the input's)",
               "output.format"},
+             {"--events", "FILE", "Write a JSON line for each lasting fault", "output.events"},
              {"--uncertainty", "", "Add each replacement's standard error to a table",
               "output.uncertainty"},
              {"--fitted", "", "Add the fitted value and the residual", "output.fitted"},

@@ -25,20 +25,27 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
   Configure(config);
 }
 
-std::vector<ChannelId> Engine::Advance(Step step) {
+Releases Engine::Advance(Step step) {
+  live_ = live_ || step.now;
   changed_ = changed_ || step.batch || !step.forget.empty();
   if (step.batch) Push(std::move(step.batch), step.now);
-  std::vector<ChannelId> released;
+  Releases released;
   if (step.tick) released = clock_.Tick(pipeline_, *step.now);
   if (!step.forget.empty()) Forget(step.forget);
   if (step.end && !(step.interrupted && keeps_state_)) pipeline_.FlushAll();
   Collect(step.end || step.pace == Pace::kAtOnce);
 
-  changed_ = changed_ || !output_.batches.empty();
+  changed_ = changed_ || !output_.batches.empty() || !pipeline_.changes().empty();
   output_.checkpoint =
       step.tick && !step.end && changed_ && sink_.CanCheckpoint() &&
       static_cast<double>(SteadyTime() - last_checkpoint_) >= checkpoint_seconds_ * kSecond;
   if (output_.checkpoint || HasWaitedEnough(step)) Collect(true);
+  if (step.end && !keeps_state_) {
+    for (const ChannelId id : pipeline_.channels().Ids()) pipeline_.CloseFaults(id);
+  }
+  Announce();
+  // The next run will close them, but this one's reader should know.
+  if (step.end && !live_) std::ranges::move(OpenFaults(), std::back_inserter(output_.events));
   receipts_.Collect(pipeline_, output_.acks);
   const bool due = output_.checkpoint;
   sink_.Write(output_);
@@ -72,6 +79,41 @@ void Engine::Collect(bool hurry) {
     volumes_.Derive(*batch);
     analyses_.Add(*batch);
   }
+}
+
+// In a file, nobody needs to hear of a fault before it is over.
+void Engine::Announce() {
+  for (const auto& [id, fault, open] : pipeline_.changes()) {
+    if (open && !live_) continue;
+    output_.events.push_back(EventOf(id, directory_, fault, open));
+    if (!open) faults_.Add(output_.events.back());
+  }
+  pipeline_.changes().clear();
+}
+
+std::vector<Event> Engine::OpenFaults() const {
+  std::vector<Event> events;
+  for (const ChannelId id : pipeline_.channels().Ids()) {
+    for (const FaultWatch::Open& open : pipeline_.channels().Find(id)->state().watch.open) {
+      if (open.announced) events.push_back(EventOf(id, directory_, open.fault, true));
+    }
+  }
+  return events;
+}
+
+std::vector<std::string> Engine::FaultLines() const {
+  constexpr std::size_t kMostListed = 5;
+  std::vector<Event> events = OpenFaults();
+  const std::size_t count = events.size() + faults_.count();
+  if (count == 0) return {};
+  events.insert(events.end(), faults_.longest().begin(), faults_.longest().end());
+  std::ranges::stable_sort(events, std::greater(), [](const Event& e) { return e.fault.samples; });
+  std::vector<std::string> lines{
+      Counted(count, "lasting fault") +
+      (count > kMostListed ? ", which --events FILE lists. The longest:" : ":")};
+  for (std::size_t i = 0; i < std::min(count, kMostListed); ++i)
+    lines.push_back("  " + EventText(events[i]));
+  return lines;
 }
 
 bool Engine::HasWaitedEnough(const Step& step) {
@@ -115,6 +157,7 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
   volumes_.watch().ForgetNumbers();
   analyses_.watch().ForgetNumbers();
   for (const ChannelId id : ids) {
+    pipeline_.CloseFaults(id);
     pipeline_.channels().Close(id);
     clock_.Forget(id);
     output_.forgotten.push_back(id);

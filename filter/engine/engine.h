@@ -11,6 +11,7 @@
 #include "filter/engine/step.h"
 #include "filter/io/clock.h"
 #include "filter/pipeline/release_clock.h"
+#include "filter/report/fault_log.h"
 #include "filter/state/checkpoint.h"
 
 namespace editq {
@@ -23,9 +24,8 @@ class Engine {
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
-  // Judges what the step brings, and gives the sink all that is ready. Returns the channels that
-  // the clock released, which is the one decision that the same input would not repeat.
-  std::vector<ChannelId> Advance(Step step);
+  // Judges what the step brings, and gives the sink all that is ready.
+  Releases Advance(Step step);
   // Starts the clock for channels that came from a checkpoint.
   void Resume(Nanoseconds now);
   // Takes the new checks and delay, and keeps every window.
@@ -34,6 +34,10 @@ class Engine {
   Memory memory() { return {directory_, pipeline_, receipts_, analyses_}; }
   const ReleaseClock& clock() const { return clock_; }
   std::string Summary(const RejectLog& log) const;
+  // A few lines on the longest faults, to stand before the summary.
+  std::vector<std::string> FaultLines() const;
+  std::vector<Event> OpenFaults() const;
+  const FaultLog& faults() const { return faults_; }
   // What the configuration names, but the input has not had.
   std::vector<std::string> Unmatched() const;
   std::uint64_t repeated_batches() const { return repeated_batches_; }
@@ -45,6 +49,7 @@ class Engine {
   void Configure(const Config& config);
   void Push(BatchPtr batch, std::optional<Nanoseconds> now);
   void Collect(bool hurry);
+  void Announce();
   void Forget(const std::vector<ChannelId>& ids);
   bool HasWaitedEnough(const Step& step);
 
@@ -57,7 +62,9 @@ class Engine {
   Receipts receipts_;
   Volumes volumes_;
   LiveAnalyses analyses_;
+  FaultLog faults_;
   Output output_;
+  bool live_ = false;
   std::uint64_t repeated_batches_ = 0;
   bool pressed_ = false;  // The longest delay leaves no time to wait for order.
   std::optional<Nanoseconds> waiting_since_;

@@ -11,6 +11,7 @@ namespace editq {
 // What one step has made ready. Its parts take effect in this order.
 struct Output {
   std::vector<BatchPtr> batches;
+  std::vector<Event> events;
   std::vector<Ack> acks;
   std::vector<ChannelId> forgotten;
   // One is due: save the engine's memory now. If that fails, clear this to be asked again later.

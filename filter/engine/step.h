@@ -19,8 +19,8 @@ struct Step {
   bool idle = false;                // Nothing more can be read at once.
   std::vector<ChannelId> forget{};  // From an IdleSweep.
   bool end = false;
-  bool interrupted =
-      false;  // It ends before its input does, so a checkpoint may keep what is held.
+  // It ends before its input does, so a checkpoint may keep what is held.
+  bool interrupted = false;
 };
 
 }  // namespace editq

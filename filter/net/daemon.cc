@@ -71,6 +71,7 @@ class Daemon {
 
     const Pipeline& pipeline = service_.engine().pipeline();
     if (output_failure_) std::rethrow_exception(output_failure_);
+    for (const std::string& line : service_.engine().FaultLines()) Say(line);
     Say(service_.engine().Summary(log_));
     if (pipeline.pending() > 0)
       Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
@@ -220,12 +221,12 @@ class Daemon {
       log_.Open(config_.rejects_path, File::Mode::kAppend);
       fresh = std::make_shared<Config>(source_.Load());
       fresh->channels.SetOutput(config_.output);
-      const bool same_places = intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
-                               fresh->output_path == config_.output_path &&
-                               fresh->analysis_path == config_.analysis_path &&
-                               fresh->state_path == config_.state_path &&
-                               fresh->serve.http == config_.serve.http &&
-                               fresh->serve.publish == config_.serve.publish;
+      const bool same_places =
+          intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
+          fresh->output_path == config_.output_path &&
+          fresh->analysis_path == config_.analysis_path &&
+          fresh->events_path == config_.events_path && fresh->state_path == config_.state_path &&
+          fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;
       config_.serve.idle_seconds = fresh->serve.idle_seconds;
       config_.serve.metric_channels = fresh->serve.metric_channels;
       Say(same_places
@@ -246,7 +247,12 @@ class Daemon {
     }
     if (path == "/") {
       return OnJudge([this, part = QueryValue(query, "channel"), respond = std::move(respond)] {
-        respond({200, service_.recent().Page(directory_, part, service_.engine().Summary(log_)),
+        const Engine& engine = service_.engine();
+        std::vector<Event> faults = engine.OpenFaults();
+        faults.insert(faults.end(), engine.faults().latest().begin(),
+                      engine.faults().latest().end());
+        respond({200,
+                 service_.recent().Page(directory_, part, engine.Summary(log_), std::move(faults)),
                  "text/html; charset=utf-8"});
       });
     }
@@ -270,6 +276,7 @@ class Daemon {
       page.Append(own);
       page.Single("repeated_batches_total", "Batches that were sent again, and not written twice.",
                   engine.repeated_batches());
+      page.AddFaults(engine.OpenFaults(), most);
       page.AddAges(engine, directory_, now, most);
       respond({200, page.text(), kMetricsType});
     });

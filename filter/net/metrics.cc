@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "filter/checks/list.h"
 #include "filter/text/number.h"
@@ -45,6 +46,22 @@ void MetricsPage::AddTally(const Tally& tally, std::uint64_t held, std::size_t c
   Single("replacements_total", "Failed or missing samples that got a replacement.", tally.replaced);
   Single("held_samples", "Samples that wait for a verdict.", held);
   Single("channels", "Channels that are remembered.", channels);
+}
+
+void MetricsPage::AddFaults(std::span<const Event> open, std::size_t most) {
+  std::map<std::string_view, double> by_reason{{"silent", 0}};
+  for (std::size_t i = 0; !AllReasons()[i].empty(); ++i) {
+    if (LastingReason(1U << i) != 0) by_reason[AllReasons()[i]] = 0;
+  }
+  std::map<std::string_view, double> by_channel;
+  for (const Event& event : open) {
+    ++by_reason[event.reason];
+    if (by_channel.size() < most || by_channel.contains(event.channel)) ++by_channel[event.channel];
+  }
+  Family("open_faults", "Lasting faults and silences that have not ended, by reason.");
+  for (const auto& [reason, count] : by_reason) Add(count, "reason", reason);
+  Family("channel_open_faults", "The same, for each channel that has one.");
+  for (const auto& [channel, count] : by_channel) Add(count, "channel", channel);
 }
 
 void MetricsPage::AddRejects(std::uint64_t rejected, std::uint64_t flawed) {

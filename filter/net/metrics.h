@@ -20,6 +20,8 @@ class MetricsPage {
   // At most `most` channels get a series of their own.
   void AddAges(const Engine& engine, const ChannelDirectory& directory, Nanoseconds now,
                std::size_t most);
+  // The same for the open faults' channels.
+  void AddFaults(std::span<const Event> open, std::size_t most);
   void Append(const MetricsPage& other) { text_ += other.text_; }
 
   const std::string& text() const { return text_; }

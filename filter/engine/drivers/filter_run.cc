@@ -18,7 +18,7 @@ FilterRun::FilterRun(const Config& config, std::vector<std::string> paths)
     : config_(config),
       directory_(config.max_channels),
       feed_(std::move(paths), config.input, directory_, log_,
-            {config.output_path, config.rejects_path, config.analysis_path}),
+            {config.output_path, config.rejects_path, config.analysis_path, config.events_path}),
       output_(Open(config, engine_, WriteMode(config), true)),
       writer_(config.output, directory_, [this](const Writer::Head& head, Bytes& bytes) {
         output_.Write(head, bytes.view());
@@ -53,6 +53,7 @@ void FilterRun::Write(Output& output) {
 
 void FilterRun::Unload(Load& load) {
   for (const BatchPtr& batch : load.output.batches) writer_.Write(*batch);
+  WriteEvents(load.output.events);
   sweep_.Free(load.output.forgotten);
   if (load.live) writer_.Flush();
   if (load.last) {

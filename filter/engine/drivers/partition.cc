@@ -64,6 +64,8 @@ void Partition::Reach(std::int64_t offset) {
       for (const std::string& name : manifest_.releases(releases_replayed_).channels()) {
         engine_.pipeline().Flush(directory_.Find(name, name.size()));
       }
+      for (const std::string& name : manifest_.releases(releases_replayed_).hurried())
+        engine_.pipeline().Hurry(directory_.Find(name, name.size()));
       engine_.Advance({});
     }
     if (plain_ && offset >= manifest_.plain_until()) {
@@ -91,11 +93,13 @@ void Partition::Listen(Nanoseconds elapsed) {
   if (replaying()) return;
   reader_.Flush();
   now_ += elapsed;
-  const std::vector<ChannelId> released = engine_.Advance({.now = now_, .tick = true});
-  if (released.empty()) return;
+  const Releases released = engine_.Advance({.now = now_, .tick = true});
+  if (released.flushed.empty() && released.hurried.empty()) return;
   v1::partition::Release& release = *manifest_.add_releases();
   release.set_offset(offset_);
-  for (const ChannelId id : released) release.add_channels(std::string(directory_.Name(id)));
+  for (const ChannelId id : released.flushed)
+    release.add_channels(std::string(directory_.Name(id)));
+  for (const ChannelId id : released.hurried) release.add_hurried(std::string(directory_.Name(id)));
 }
 
 void Partition::Deliver(std::vector<ChannelId> forget) {
@@ -108,6 +112,8 @@ void Partition::Write(Output& output) {
   if (replaying()) replayed_ = pipeline().tally();
   for (std::size_t i = 0; i < output.batches.size() && !replaying(); ++i)
     Produce(*output.batches[i]);
+  for (std::size_t i = 0; i < output.events.size() && outputs_.event && !replaying(); ++i)
+    outputs_.event(output.events[i].channel, EventJson(output.events[i]));
   sweep_.Free(output.forgotten);
 }
 

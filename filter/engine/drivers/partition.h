@@ -28,6 +28,7 @@ class Partition final : private InputListener, private Sink {
         reject;
     std::function<void(std::string_view text)> flaw;
     LiveAnalyses::Sink window;
+    std::function<void(std::string_view key, std::string_view message)> event;
   };
 
   Partition(const Config& config, Outputs outputs);
@@ -50,6 +51,7 @@ class Partition final : private InputListener, private Sink {
   // Of the next message; negative before the first.
   std::int64_t offset() const { return offset_; }
   v1::partition::Manifest& manifest() { return manifest_; }
+  const Engine& engine() const { return engine_; }
   const Pipeline& pipeline() const { return engine_.pipeline(); }
   // The samples that this worker has written.
   Tally written() const { return pipeline().tally() - replayed_; }

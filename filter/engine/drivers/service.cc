@@ -33,6 +33,12 @@ void Service::Write(Output& output) {
   writer_.Flush();
   for (std::size_t i = 0; keeps_recent_ && i < output.batches.size(); ++i)
     recent_.Add(*output.batches[i]);
+  try {
+    WriteEvents(output.events);
+  } catch (const std::system_error& error) {
+    Say(fmt::format("{}; the verdicts go on without {}", error.what(),
+                    Counted(output.events.size(), "event")));
+  }
   if (!output.acks.empty()) output_->Add({.acks = std::move(output.acks)});
   for (const ChannelId id : output.forgotten) recent_.Forget(id);
   sweep_.Free(output.forgotten);

@@ -11,9 +11,15 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
         "the analyses need an output of their own: give --analysis-output FILE, or analysis_path "
         "under [output]");
   }
+  if (!config.events_path.empty() &&
+      (config.events_path == config.output_path || config.events_path == config.analysis_path ||
+       config.events_path == config.rejects_path)) {
+    throw UsageError("the events need a file of their own: give --events another");
+  }
   if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine.memory());
   engine.Resume(0);
   OutputFile output(config.output_path, mode);
+  if (!config.events_path.empty()) events_file_.emplace(config.events_path, mode);
   if (config.analysis_path.empty()) return output;
   analysis_file_.emplace(config.analysis_path, mode);
   const auto head =
@@ -29,7 +35,17 @@ void FileSink::Analyse(const std::shared_ptr<const AnalysisOptions>& options, Wi
   if (analyses_) analyses_->Add(options, std::move(window));
 }
 
+void FileSink::WriteEvents(std::span<const Event> events) {
+  if (!events_file_ || events.empty()) return;
+  static const auto kHead =
+      std::make_shared<const Writer::HeadText>(Writer::HeadText{Format::kJsonl, ""});
+  std::string lines;
+  for (const Event& event : events) lines += EventJson(event) + "\n";
+  events_file_->Write(kHead, lines);
+}
+
 void FileSink::Reopen() {
+  if (events_file_) events_file_->Reopen();
   const std::scoped_lock lock(mutex_);
   if (analysis_file_) analysis_file_->Reopen();
 }

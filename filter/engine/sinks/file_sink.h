@@ -17,6 +17,7 @@ class FileSink : public Sink {
   // Resumes the engine from its checkpoint, opens the files, and returns the main one. `patient` is
   // as for AnalysisThread. Throws UsageError if there are analyses, and nowhere to write them.
   OutputFile Open(const Config& config, Engine& engine, File::Mode mode, bool patient);
+  void WriteEvents(std::span<const Event> events);
   void Reopen();
   // Waits until every result is written.
   void Drain();
@@ -28,6 +29,7 @@ class FileSink : public Sink {
   bool CanCheckpoint() const final { return state_ && !state_->drafted(); }
 
   std::optional<StateFolder> state_;
+  std::optional<OutputFile> events_file_;
   std::mutex mutex_;
   std::optional<OutputFile> analysis_file_;
   std::optional<AnalysisThread> analyses_;

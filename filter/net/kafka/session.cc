@@ -77,6 +77,7 @@ void KafkaSession::Join() {
     paired_partitions_ = partitions;
   open(rejects_topic_, options_.rejects_topic, false);
   if (!config_.analyses.empty()) open(analysis_topic_, options_.analysis_topic, false);
+  if (!options_.events_topic.empty()) open(events_topic_, options_.events_topic, false);
   if (open(state_topic_, options_.state_topic, true) < partitions) {
     throw KafkaError(fmt::format("the topic {} needs as many partitions as the input has, {}",
                                  options_.state_topic, partitions));
@@ -101,23 +102,26 @@ Partition::Outputs KafkaSession::OutputsFor(int number) {
                         headers);
     }
   };
-  return {
-      .verdict =
-          [this, reject, number](std::string_view key, std::string_view message) {
-            // One that the broker would refuse must not block its partition for ever.
-            if (key.size() + message.size() > kLargestVerdict)
-              return reject({}, message, "its verdict is too large for a message", -1);
-            producer_.Produce(output_topic_, key, message,
-                              number < paired_partitions_ ? number : RD_KAFKA_PARTITION_UA);
-          },
-      .reject = reject,
-      .flaw =
-          [this, number](std::string_view text) {
-            ++counts_.flaws;
-            log_.Report(fmt::format("partition {}, {}", number, text));
-          },
-      .window = [this](auto options,
-                       Window window) { analyses_.Add(std::move(options), std::move(window)); }};
+  return {.verdict =
+              [this, reject, number](std::string_view key, std::string_view message) {
+                // One that the broker would refuse must not block its partition for ever.
+                if (key.size() + message.size() > kLargestVerdict)
+                  return reject({}, message, "its verdict is too large for a message", -1);
+                producer_.Produce(output_topic_, key, message,
+                                  number < paired_partitions_ ? number : RD_KAFKA_PARTITION_UA);
+              },
+          .reject = reject,
+          .flaw =
+              [this, number](std::string_view text) {
+                ++counts_.flaws;
+                log_.Report(fmt::format("partition {}, {}", number, text));
+              },
+          .window = [this](auto options,
+                           Window window) { analyses_.Add(std::move(options), std::move(window)); },
+          .event =
+              [this](std::string_view key, std::string_view message) {
+                if (events_topic_) producer_.Produce(events_topic_, key, message);
+              }};
 }
 
 void KafkaSession::Assign(const PartitionList& partitions) {
@@ -287,14 +291,17 @@ void KafkaSession::Step() {
 std::string KafkaSession::Metrics() const {
   Tally tally = counts_.tally;
   std::uint64_t held = 0;
+  std::vector<Event> faults;
   std::size_t channels = 0;
   for (const auto& [number, owned] : owned_) {
     tally = tally + owned.partition->written();
+    std::ranges::move(owned.partition->engine().OpenFaults(), std::back_inserter(faults));
     held += owned.partition->pipeline().pending();
     channels += owned.partition->pipeline().channels().size();
   }
   MetricsPage page;
   page.AddTally(tally, held, channels);
+  page.AddFaults(faults, config_.serve.metric_channels);
   page.AddRejects(counts_.rejects, counts_.flaws);
   page.Single("kafka_partitions", "Partitions that this worker has.", owned_.size());
   page.Single("kafka_commits_total", "Transactions committed.", counts_.commits);

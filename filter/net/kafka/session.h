@@ -66,6 +66,7 @@ class KafkaSession {
   KafkaTopic rejects_topic_;
   KafkaTopic state_topic_;
   KafkaTopic analysis_topic_;
+  KafkaTopic events_topic_;
   // Input partitions below this write to the output partition of their own number. That keeps the
   // senders' placing of keys, and librdkafka is much faster when neighbours stay together.
   int paired_partitions_ = 0;

@@ -21,7 +21,7 @@ struct Shape {
   std::string_view style;
   std::string_view path;  // From the mark's centre.
 };
-constexpr std::array<Shape, 10> kShapes{{{"dot", "h0"},
+constexpr std::array<Shape, 11> kShapes{{{"dot", "h0"},
                                          {"fail", "m-3.5-3.5l7 7m0-7l-7 7"},
                                          {"suspect", "m0-4.5l4 7.5h-8z"},
                                          {"replaced", "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"},
@@ -30,7 +30,8 @@ constexpr std::array<Shape, 10> kShapes{{{"dot", "h0"},
                                          {"below", "m0-9v9m-4-4l4 4l4-4"},
                                          {"line", "m-7 0h14"},
                                          {"band", "m-7-5h14v10h-14z"},
-                                         {"guide", "m-7 0h14"}}};
+                                         {"guide", "m-7 0h14"},
+                                         {"shade", "m-7-7h14v14h-14z"}}};
 
 const Shape& ShapeOf(Mark mark) { return kShapes[static_cast<std::size_t>(mark)]; }
 
@@ -100,6 +101,19 @@ void Chart::Marks(std::span<const Point> points, Mark mark) {
     path += fmt::format("M{:.1f} {:.1f}{}", at.x, at.y, ShapeOf(mark).path);
   }
   body_ += Path(ShapeOf(mark).style, path);
+}
+
+void Chart::Shade(std::span<const std::pair<double, double>> spans) {
+  constexpr double kNarrowest = 2;
+  std::string path;
+  for (std::size_t i = 0; i < spans.size();) {
+    const double from = Place({spans[i].first, 0}).x;
+    double to = from + kNarrowest;
+    for (; i < spans.size() && !(Place({spans[i].first, 0}).x > to + kNarrowest); ++i)
+      to = std::max(to, Place({spans[i].second, 0}).x);
+    path += fmt::format("M{0:.1f} {1}H{2:.1f}V{3}H{0:.1f}z", from, kTop, to, height_ - kBottom);
+  }
+  body_ += Path(ShapeOf(Mark::kShade).style, path);
 }
 
 void Chart::Guide(double y, std::string_view label) {

@@ -26,7 +26,8 @@ enum class Mark : std::uint8_t {
   kBelow,
   kLine,
   kBand,
-  kGuide
+  kGuide,
+  kShade
 };
 
 // One plot, as inline SVG. Whatever lies off the axes is drawn at their edge.
@@ -41,6 +42,8 @@ class Chart {
   void Line(std::span<const Point> points, Mark style = Mark::kLine);
   // Marks that would fall on one another are drawn once.
   void Marks(std::span<const Point> points, Mark mark);
+  // Each span of x, from top to bottom. They must be in order.
+  void Shade(std::span<const std::pair<double, double>> spans);
   void Guide(double y, std::string_view label);
   void Label(Point point, std::string_view text);
 

@@ -26,6 +26,7 @@ path{fill:none;stroke-linejoin:round;stroke-linecap:round}
 .grid{stroke:#e6eaee}.frame{stroke:#8793a0}.guide{stroke:#566270;stroke-dasharray:5 4}
 .line{stroke:#0072b2;stroke-width:1.2}.dot{stroke:#0072b2;stroke-width:4.5}.band{fill:#56b4e9;fill-opacity:.3}
 .fail,.above,.below{stroke:#d55e00;stroke-width:1.8}.suspect{fill:#e69f00;stroke:#6b4a00;stroke-width:.6}
+.shade{fill:#cc79a7;fill-opacity:.25}.faults td{font-size:13px;padding:3px 7px}.faults :is(td,th):last-child{text-align:left;white-space:normal;min-width:260px}
 .replaced{stroke:#009e73;stroke-width:1.5;fill:#fff}.missing{stroke:#7b8591;stroke-width:1.5}
 )";
 

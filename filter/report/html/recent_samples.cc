@@ -44,7 +44,9 @@ void RecentSamples::Forget(ChannelId id) {
 }
 
 std::string RecentSamples::Page(const ChannelDirectory& directory, std::string_view part,
-                                std::string_view summary) const {
+                                std::string_view summary, std::vector<Event> faults) const {
+  std::erase_if(
+      faults, [part](const Event& event) { return event.channel.find(part) == std::string::npos; });
   TracePage page;
   for (ChannelId id = 0; id < rings_.size(); ++id) {
     const Ring& ring = rings_[id];
@@ -60,7 +62,9 @@ std::string RecentSamples::Page(const ChannelDirectory& directory, std::string_v
       "Add <code>?channel=TEXT</code> to the address to choose among them. <a "
       "href=\"metrics\">Metrics</a></p>\n",
       Html(summary), kSamples, kChannels, kRefreshSeconds);
-  return editq::Page("editq, live", lead + page.Body(), kRefreshSeconds);
+  return editq::Page("editq, live",
+                     lead + FaultTable(faults, faults.size(), "open or latest") + page.Body(),
+                     kRefreshSeconds);
 }
 
 }  // namespace editq

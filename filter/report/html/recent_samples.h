@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "filter/model/channel_directory.h"
+#include "filter/model/fault.h"
 #include "filter/report/html/sketch.h"
 
 namespace editq {
@@ -16,7 +17,7 @@ class RecentSamples {
 
   // A page of the channels whose names contain `part`.
   std::string Page(const ChannelDirectory& directory, std::string_view part,
-                   std::string_view summary) const;
+                   std::string_view summary, std::vector<Event> faults) const;
 
  private:
   struct Ring {

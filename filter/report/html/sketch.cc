@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "filter/checks/list.h"
 #include "filter/report/report.h"
 
 namespace editq {
@@ -43,7 +44,10 @@ void Sketch::Add(const Shown& sample) {
   std::array<Extremes, kKinds>& kinds = buckets_.back().kinds;
   const double x = static_cast<double>(sample.time) / kSecond;
   kinds[kKept].Add({x, sample.clean});
-  if (sample.flag == Flag::kSuspect) kinds[kSuspect].Add({x, sample.value});
+  // Its extremes are the first time and the last. The shade says it all for a suspect sample.
+  const bool lasting = sample.reasons != 0 && LastingReason(sample.reasons) != 0;
+  if (lasting) kinds[kLasting].Add({x, x});
+  if (sample.flag == Flag::kSuspect && !lasting) kinds[kSuspect].Add({x, sample.value});
   if (sample.flag == Flag::kFail) kinds[kFailed].Add({x, sample.value});
   if (sample.flag == Flag::kFail || sample.flag == Flag::kMissing)
     kinds[kReplaced].Add({x, sample.clean});
@@ -102,6 +106,18 @@ Chart Sketch::Draw(int width, int height, const std::string& y_title, bool close
   }
 
   Chart chart(width, height, x, y);
+  std::vector<std::pair<double, double>> spans;
+  for (const Bucket& bucket : buckets_) {
+    const auto [first, last] = bucket.kinds[kLasting];
+    if (std::isnan(first.y)) continue;
+    // Neighbouring buckets of one fault leave no slit between them.
+    if (&bucket != buckets_.data() && !std::isnan((&bucket - 1)->kinds[kLasting].low.y)) {
+      spans.back().second = last.x;
+    } else {
+      spans.emplace_back(first.x, last.x);
+    }
+  }
+  chart.Shade(spans);
   chart.Line(Trace());
   if (close) chart.Marks(All(kKept), Mark::kDot);
   chart.Marks(All(kMissing), Mark::kMissing);

@@ -37,7 +37,7 @@ class Sketch {
   double Extent() const;
 
  private:
-  enum Kind : std::uint8_t { kKept, kFailed, kSuspect, kReplaced, kMissing, kKinds };
+  enum Kind : std::uint8_t { kKept, kFailed, kSuspect, kReplaced, kMissing, kLasting, kKinds };
   struct Extremes {
     void Add(Point point);
 

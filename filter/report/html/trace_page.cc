@@ -86,6 +86,27 @@ std::string CloseUps(const std::vector<const Channel*>& channels) {
 
 }  // namespace
 
+std::string FaultTable(std::span<const Event> events, std::size_t count, std::string_view which) {
+  constexpr std::size_t kMostFaults = 20;
+  if (events.empty()) return {};
+  events = events.first(std::min(events.size(), kMostFaults));
+  const auto time = [](Nanoseconds at) { return TimeText(at).replace(10, 1, " "); };
+  std::vector<std::vector<std::string>> rows{
+      {"channel", "reason", "flag", "from", "to", "samples", "evidence"}};
+  for (const Event& event : events) {
+    rows.push_back({Html(event.channel), fmt::format("<i>{}</i>", event.reason),
+                    std::to_string(static_cast<int>(event.fault.flag)), time(event.fault.start),
+                    event.open ? "<b>still open</b>" : time(event.fault.end),
+                    WithCommas(event.fault.samples), Html(event.evidence)});
+  }
+  const std::string note = events.size() == count
+                               ? ""
+                               : fmt::format("<p class=\"note\">The {} {} of {}.</p>\n",
+                                             events.size(), which, WithCommas(count));
+  return "<h2>Lasting faults</h2>\n" + note + "<div class=\"faults\">" + HtmlTable(rows) +
+         "</div>\n";
+}
+
 std::string_view UnitOf(const Batch& batch, std::size_t i) {
   return i < batch.layout->units.size() ? batch.layout->units[i] : std::string_view();
 }
@@ -172,6 +193,7 @@ std::string TracePage::Body() const {
   std::string html = Summary(channels) + "<h2>Traces</h2>\n" +
                      Shortfall(drawn.size(), channels.size()) +
                      Legend({{Mark::kLine, "clean signal"},
+                             {Mark::kShade, "lasting fault"},
                              {Mark::kFail, "failed"},
                              {Mark::kAbove, "failed, off the scale"},
                              {Mark::kSuspect, "suspect"},

@@ -43,6 +43,9 @@ class TracePage {
   std::size_t sketched_ = 0;
 };
 
+// The first of `count` faults, which are the `which` ones. Empty if there are none.
+std::string FaultTable(std::span<const Event> events, std::size_t count, std::string_view which);
+
 // The unit that the input gave a row's i-th sample, if any.
 std::string_view UnitOf(const Batch& batch, std::size_t i);
 
