@@ -137,6 +137,22 @@ def test_kcat_any_format_rejects_and_analyses(tmp_path, broker):
     assert [json.loads(message.value())["rows"] for message in results] == [25, 25]
 
 
+def test_a_fault_opens_and_closes_on_the_events_topic(tmp_path, broker):
+    broker.create("frozen", 1)
+    values = noisy([5] * 2000)
+    values[1000:1400] = [5.0] * 400
+    send(broker, "frozen", [("k", f"{START + i},x,{value}") for i, value in enumerate(values)])
+    with Worker(tmp_path, broker, "frozen", "e", 'events_topic = "faults"'):
+        assert len(broker.read("frozen-verdicts", len(values))) == len(values)
+        messages = broker.read("faults", 2)
+    assert {message.key() for message in messages} == {b"x"}
+    events = [json.loads(message.value()) for message in messages]
+    opened, closed = [event for event in events if event["reason"] != "silent"]
+    assert (opened["open"], opened["start"]) == (True, closed["start"])
+    run("filter", "--events", tmp_path / "events", data=table(values))
+    assert closed == json.loads((tmp_path / "events").read_text())
+
+
 def test_secrets_reach_no_log(tmp_path, broker):
     secret = "hunter2-very-secret"
     properties = f'[kafka.properties]\ndebug = "conf,security"\nsecurity.protocol = "sasl_plaintext"\nsasl.mechanism = "PLAIN"\nsasl.username = "u1234"\nsasl.password = "{secret}"'
