@@ -52,6 +52,7 @@ const Keys<InputOptions>& InputKeys() {
       {"columns", [](O& o, V v) { o.columns = v.Texts(); }},
       {"key", [](O& o, V v) { o.key = v.Texts(); }},
       {"names", [](O& o, V v) { o.names = v.Texts(); }},
+      {"skip", [](O& o, V v) { o.skip = v.Count(); }},
       {"timezone", SetTimezone},
       {"date_order", [](O& o, V v) { o.date_order = v.Choice<DateOrder>(kDateOrderNames); }},
       {"time_unit", SetTimeUnit},

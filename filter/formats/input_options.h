@@ -21,7 +21,8 @@ struct InputOptions {
   std::vector<std::string> time;     // The column, or columns, of the time.
   std::vector<std::string> columns;  // The columns to check.
   std::vector<std::string> key;      // The columns that name a row's channel or station.
-  std::vector<std::string> names;    // Column names for input with no header.
+  std::vector<std::string> names;    // Column names, in place of any header.
+  std::size_t skip = 0;              // Lines of preamble to pass over.
   std::string timezone;
   DateOrder date_order = DateOrder::kUnknown;
   Nanoseconds time_unit = 0;
