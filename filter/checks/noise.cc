@@ -93,7 +93,6 @@ class NoiseCheck final : public Automatic<CheckWith<Remembered<Roughness>>> {
       state.until = sample;
     }
     if (all.changes - state.upto_loud.changes < kQuiet && all.changes < kLongestNoise) return;
-    const Racket& r = state.upto_loud;
     Weigh(block, state);
     all = {};
   }
