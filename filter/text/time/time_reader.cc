@@ -139,19 +139,28 @@ std::optional<Nanoseconds> TimeReader::ReadCount() {
 }
 
 std::optional<Nanoseconds> TimeReader::DayFromParts() const {
-  const std::optional<int> year = ReadWhole(Text(TimePart::kYear));
+  const std::optional<int> year = Has(TimePart::kYear) ? ReadWhole(Text(TimePart::kYear)) : 1970;
   if (!year) return std::nullopt;
-  if (Has(TimePart::kDayOfYear)) {
-    const std::optional<Nanoseconds> start = Midnight({FullYear(*year), 1, 1});
-    const std::optional<Nanoseconds> days = ReadScaled(Text(TimePart::kDayOfYear), kDay);
-    if (!start || !days || *days < kDay || *days > 367 * kDay) return std::nullopt;
-    // Where the clock has columns of its own, a fraction of the day would count it twice.
-    const bool clocked = Has(TimePart::kHour) || Has(TimePart::kHhmm) || Has(TimePart::kStamp);
-    return *start + (clocked ? *days / kDay * kDay : ToMillisecond(*days)) - kDay;
-  }
-  if (!Has(TimePart::kMonth) || !Has(TimePart::kDay)) return std::nullopt;
-  const int month = ReadWhole(Text(TimePart::kMonth)).value_or(MonthNamed(Text(TimePart::kMonth)));
-  return Midnight({FullYear(*year), month, ReadWhole(Text(TimePart::kDay)).value_or(0)});
+  const auto month = [&] {
+    return ReadWhole(Text(TimePart::kMonth)).value_or(MonthNamed(Text(TimePart::kMonth)));
+  };
+  const std::optional<Nanoseconds> day =
+      Midnight({FullYear(*year), Has(TimePart::kMonth) ? month() : 1,
+                Has(TimePart::kDay) ? ReadWhole(Text(TimePart::kDay)).value_or(0) : 1});
+  if (!Has(TimePart::kDayOfYear)) return day;
+  const std::optional<Nanoseconds> start = Midnight({FullYear(*year), 1, 1});
+  const std::optional<Nanoseconds> days = ReadScaled(Text(TimePart::kDayOfYear), kDay);
+  if (!start || !days || *days < kDay || *days > 367 * kDay) return std::nullopt;
+  const Nanoseconds midnight = *start + (*days / kDay - 1) * kDay;
+  if (Has(TimePart::kDay) && day != midnight) return std::nullopt;
+  // Where the clock has columns of its own, a fraction of the day would count it twice.
+  return HasClockParts() || Has(TimePart::kStamp) ? midnight
+                                                  : midnight + ToMillisecond(*days % kDay);
+}
+
+bool TimeReader::HasClockParts() const {
+  return Has(TimePart::kHour) || Has(TimePart::kHhmm) || Has(TimePart::kHhmmss) ||
+         Has(TimePart::kSecondOfDay);
 }
 
 std::optional<Nanoseconds> TimeReader::ClockFromParts() const {
@@ -159,7 +168,9 @@ std::optional<Nanoseconds> TimeReader::ClockFromParts() const {
   for (const auto& [part, unit, most] :
        {std::tuple{TimePart::kHour, kHour, kDay}, std::tuple{TimePart::kMinute, kMinute, kHour - 1},
         std::tuple{TimePart::kSecond, kSecond, kMinute + kSecond},
-        std::tuple{TimePart::kMillisecond, kSecond / 1000, kSecond}}) {
+        std::tuple{TimePart::kSecondOfDay, kSecond, kDay},
+        std::tuple{TimePart::kMillisecond, kSecond / 1000, kSecond},
+        std::tuple{TimePart::kNanosecond, Nanoseconds{1}, kSecond}}) {
     if (!Has(part)) continue;
     const std::optional<Nanoseconds> amount = ReadScaled(Text(part), unit);
     if (!amount || *amount < 0 || *amount > most) return std::nullopt;
@@ -167,28 +178,42 @@ std::optional<Nanoseconds> TimeReader::ClockFromParts() const {
   }
   for (const auto& [part, scale] : {std::pair{TimePart::kHhmm, 100}, {TimePart::kHhmmss, 1}}) {
     if (!Has(part)) continue;
-    const std::int64_t digits = std::int64_t{ReadWhole(Text(part)).value_or(99)} * scale;
-    if (digits > 240000 || digits / 100 % 100 > 59 || digits % 100 > 60) return std::nullopt;
-    clock += digits / 10000 * kHour + digits / 100 % 100 * kMinute + digits % 100 * kSecond;
+    const Nanoseconds written = ReadScaled(Text(part), kSecond).value_or(-1);
+    const std::int64_t digits = written / kSecond * scale;
+    if (written < 0 || (scale > 1 && written % kSecond != 0) || digits > 240000 ||
+        digits / 100 % 100 > 59 || digits % 100 > 60) {
+      return std::nullopt;
+    }
+    clock += digits / 10000 * kHour + digits / 100 % 100 * kMinute + digits % 100 * kSecond +
+             written % kSecond;
   }
   return clock;
 }
 
-std::optional<Nanoseconds> TimeReader::DayOf(const Stamp& stamp, std::string& cause) {
-  if (Has(TimePart::kYear)) return DayFromParts();
-  if (!stamp.has_date) {
-    if (!stamp.has_clock) return std::nullopt;
-    // With no date, a clock that falls by over half a day has passed midnight.
-    if (last_ > dateless_day_ + stamp.clock + kDay / 2 && last_ < kLatest / 2)
-      dateless_day_ += kDay;
-    return dateless_day_;
+std::optional<Nanoseconds> TimeReader::CarriedDay(Nanoseconds clock, std::string& cause) {
+  if (style_.dates == Dates::kInEveryRow || (style_.dates == Dates::kCarried && !day_)) {
+    cause = "its time has no date";
+    return std::nullopt;
   }
+  // A clock that falls by over half a day has passed midnight.
+  const Nanoseconds day = day_.value_or(0);
+  return clock_ > clock + kDay / 2 && day < kLatest - kDay ? day + kDay : day;
+}
+
+bool TimeReader::SetDay(const Stamp& stamp) {
+  std::string ignored;
+  day_ = DayOf(stamp, ignored);
+  clock_ = 0;
+  return day_.has_value();
+}
+
+std::optional<Nanoseconds> TimeReader::DayOf(const Stamp& stamp, std::string& cause) {
   if (stamp.needs_order && style_.order == DateOrder::kUnknown && stamp.date[0] != stamp.date[1]) {
     const bool month_first = stamp.MidnightIn(DateOrder::kMonthFirst).has_value();
     const bool day_first = stamp.MidnightIn(DateOrder::kDayFirst).has_value();
     if (month_first && day_first && stamp.date_separator != '.') {
       cause = fmt::format("day and month can't be told apart in {}: give --date-order mdy or dmy",
-                          Quoted(Text(TimePart::kStamp)));
+                          Quoted(Has(TimePart::kStamp) ? Text(TimePart::kStamp) : "its date"));
       return std::nullopt;
     }
     if (month_first || day_first) {
@@ -214,23 +239,72 @@ std::optional<Nanoseconds> TimeReader::InZone(Nanoseconds local, std::string_vie
   return named_zone_.ToUtc(local, Earliest());
 }
 
-std::optional<Nanoseconds> TimeReader::Combine(std::string& cause) {
-  if (Has(TimePart::kCount)) return ReadCount();
-  std::optional<Stamp> stamp = Has(TimePart::kStamp) ? ReadStamp(Text(TimePart::kStamp)) : Stamp{};
-  if (stamp && Has(TimePart::kCompact)) {
-    const std::optional<Stamp> compact = ReadCompactStamp(Text(TimePart::kCompact));
-    if (!compact) return std::nullopt;
-    stamp->has_date = true;
-    stamp->date = compact->date;
-    stamp->clock += compact->clock;
+// Returns false if there is such a part, and it is no date.
+bool TimeReader::AddCompactDate(Stamp& stamp) const {
+  for (const TimePart part : {TimePart::kCompact, TimePart::kShortCompact, TimePart::kShortDate}) {
+    const std::string_view text = Text(part);
+    if (!Has(part) || (text.empty() && style_.dates == Dates::kCarried)) continue;
+    if (part == TimePart::kShortDate) {
+      const int digits = ReadWhole(text).value_or(0);
+      if (digits > 999'999) return false;
+      stamp.date = {digits / 10000, digits / 100 % 100, digits % 100};
+      stamp.needs_order = stamp.short_year = true;
+    } else {
+      const std::optional<Stamp> compact =
+          part == TimePart::kCompact
+              ? ReadCompactStamp(text)
+              : ReadCompactStamp((text < "69" ? "20" : "19") + std::string(text));
+      if (!compact) return false;
+      stamp.date = compact->date;
+      stamp.clock += compact->clock;
+    }
+    stamp.has_date = true;
   }
-  if (!stamp) return std::nullopt;
-  const std::optional<Nanoseconds> day = DayOf(*stamp, cause);
-  const std::optional<Nanoseconds> clock = ClockFromParts();
-  if (!day || !clock || *day > kLatest - stamp->clock - *clock) return std::nullopt;
-  const Nanoseconds local = *day + stamp->clock + *clock;
-  if (stamp->offset) return local - *stamp->offset;
-  return InZone(local, Has(TimePart::kZone) ? Text(TimePart::kZone) : stamp->zone_name, cause);
+  return true;
+}
+
+std::optional<Nanoseconds> TimeReader::Combine(std::string& cause) {
+  if (present_ == 1U << static_cast<unsigned>(TimePart::kCount)) return ReadCount();
+  const std::optional<Nanoseconds> parts = ClockFromParts();
+  if (!parts) return std::nullopt;
+  if (Has(TimePart::kCount)) {
+    const std::optional<Nanoseconds> count = ReadCount();
+    return count && *count < kLatest - *parts ? std::optional(*count + *parts) : std::nullopt;
+  }
+  const bool written =
+      Has(TimePart::kStamp) && !(style_.dates == Dates::kCarried && Text(TimePart::kStamp).empty());
+  std::optional<Stamp> stamp = written ? ReadStamp(Text(TimePart::kStamp)) : Stamp{};
+  if (!stamp || !AddCompactDate(*stamp)) return std::nullopt;
+  const Nanoseconds clock = stamp->clock + *parts;
+  std::optional<Nanoseconds> day;
+  if (Has(TimePart::kYear) || Has(TimePart::kDayOfYear)) {
+    day = DayFromParts();
+  } else if (stamp->has_date) {
+    day = DayOf(*stamp, cause);
+  } else if (stamp->has_clock || HasClockParts()) {
+    day = CarriedDay(clock, cause);
+  }
+  if (!day || *day > kLatest - clock) return std::nullopt;
+  day_ = day;
+  clock_ = clock;
+  if (stamp->offset) return *day + clock - *stamp->offset;
+  return InZone(*day + clock, Has(TimePart::kZone) ? Text(TimePart::kZone) : stamp->zone_name,
+                cause);
+}
+
+std::vector<std::int64_t> TimeReader::State() const {
+  return {static_cast<std::int64_t>(style_.order), last_, day_.value_or(INT64_MIN), clock_,
+          style_.origin};
+}
+
+void TimeReader::Resume(std::span<const std::int64_t> state) {
+  if (state.size() < kStateSize) return;
+  if (style_.order == DateOrder::kUnknown && state[0] > 0 && state[0] < std::ssize(kDateOrderNames))
+    style_.order = static_cast<DateOrder>(state[0]);
+  last_ = std::min(state[1], kLatest);
+  if (state[2] > -kLatest && state[2] < kLatest) day_ = state[2];
+  clock_ = state[3];
+  style_.origin = state[4];
 }
 
 }  // namespace editq

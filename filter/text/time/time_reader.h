@@ -3,8 +3,10 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "filter/text/time/calendar.h"
 #include "filter/text/time/stamp.h"
@@ -28,8 +30,19 @@ enum class TimePart : std::uint8_t {
   kHhmm,
   kHhmmss,
   kZone,
+  kShortCompact,  // The same as kCompact, with no century.
+  kShortDate,     // Six digits, in the style's order.
+  kSecondOfDay,
+  kNanosecond,
 };
-inline constexpr std::size_t kTimeParts = 14;
+inline constexpr std::size_t kTimeParts = 18;
+
+// What becomes of a row that has a clock and no date.
+enum class Dates : std::uint8_t {
+  kOptional,    // The days are counted from the first day, or from 1970.
+  kInEveryRow,  // It is refused.
+  kCarried,     // It has the date last given.
+};
 
 struct TimeStyle {
   DateOrder order = DateOrder::kUnknown;
@@ -38,6 +51,8 @@ struct TimeStyle {
   Nanoseconds origin = 0;
   bool count_is_local = false;  // A count of days usually is; an epoch is not.
   bool repeats = false;         // Consecutive rows may share a time.
+  Dates dates = Dates::kOptional;
+  std::optional<Nanoseconds> first_day{};  // For rows with no date, if the preamble gives it.
 };
 
 // The unit of an epoch time, from its size: seconds unless that is past the year 5000.
@@ -46,7 +61,7 @@ Nanoseconds EpochUnit(double count);
 // Builds each row's time from its cells.
 class TimeReader {
  public:
-  explicit TimeReader(TimeStyle style) : style_(std::move(style)) {}
+  explicit TimeReader(TimeStyle style) : style_(std::move(style)), day_(style_.first_day) {}
 
   // Reads YYYY-MM-DD hh:mm:ss[.f][Z|+hh:mm] and returns where it ends, or null for anything else.
   // 32 bytes must be readable.
@@ -60,13 +75,25 @@ class TimeReader {
   // The time of a JSON value or the like: a stamp or a count.
   std::optional<Nanoseconds> ReadAny(std::string_view text, std::string& cause);
 
+  // Gives the date of the rows that follow. False if it is no day, or may be either of two.
+  bool SetDay(const Stamp& stamp);
+  void SetOrigin(Nanoseconds origin) { style_.origin = origin; }
+
+  // What the times so far mean for those to come. Resume passes over what State can't have given.
+  static constexpr std::size_t kStateSize = 5;
+  std::vector<std::int64_t> State() const;
+  void Resume(std::span<const std::int64_t> state);
+
  private:
   bool ReadIsoMinute(const char* at);
   bool Has(TimePart part) const { return (present_ >> static_cast<unsigned>(part) & 1U) != 0; }
   std::string_view Text(TimePart part) const { return parts_[static_cast<std::size_t>(part)]; }
   std::optional<Nanoseconds> Combine(std::string& cause);
   std::optional<Nanoseconds> ReadCount();
+  bool AddCompactDate(Stamp& stamp) const;
   std::optional<Nanoseconds> DayOf(const Stamp& stamp, std::string& cause);
+  std::optional<Nanoseconds> CarriedDay(Nanoseconds clock, std::string& cause);
+  bool HasClockParts() const;
   std::optional<Nanoseconds> DayFromParts() const;
   std::optional<Nanoseconds> ClockFromParts() const;
   std::optional<Nanoseconds> InZone(Nanoseconds local, std::string_view name, std::string& cause);
@@ -77,7 +104,8 @@ class TimeReader {
   unsigned present_ = 0;
   std::string joined_;
   Nanoseconds last_ = INT64_MIN;
-  Nanoseconds dateless_day_ = 0;
+  std::optional<Nanoseconds> day_;  // Of the last row or date line,
+  Nanoseconds clock_ = 0;           // and the time of that day.
   Zone named_zone_;
   std::array<char, 16> iso_minute_text_{};
   Nanoseconds iso_day_ = 0;
