@@ -136,6 +136,22 @@ std::string_view ByteDecoder::Next() {
   }
 }
 
+void ByteDecoder::AssumePlain() {
+  packing_known_ = true;
+  encoding_ = Encoding::kBytes;
+}
+
+std::optional<std::size_t> ByteDecoder::pending_bytes() const {
+  if (!packing_known_) return first_bytes_.size() + input_.size();
+  if (inflater_ || (encoding_ != Encoding::kUnknown && encoding_ != Encoding::kBytes))
+    return std::nullopt;
+  return input_.size() + (encoding_ == Encoding::kUnknown ? start_.size() : 0);
+}
+
+std::size_t ByteDecoder::held_bytes() const {
+  return pending_bytes().value_or(input_.size() + unfinished_.size());
+}
+
 std::string ByteDecoder::Remark() const {
   const bool wide = encoding_ == Encoding::kUtf16Little || encoding_ == Encoding::kUtf16Big;
   return std::string(inflater_ ? "gzip, " : "") + (wide ? "UTF-16, " : "");

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -19,6 +20,8 @@ class ByteDecoder {
   // `bytes` must last until Next has returned nothing.
   void Feed(std::string_view bytes) { input_ = bytes; }
   void End() { ended_ = true; }
+  // For the middle of a file of plain text, whose first bytes say nothing.
+  void AssumePlain();
 
   // A piece of bounded size, valid until the next call. Throws InputError for damaged gzip data.
   std::string_view Next();
@@ -26,6 +29,9 @@ class ByteDecoder {
   // Whether what comes out is length-delimited messages, not text.
   bool is_proto() const { return encoding_ == Encoding::kProto; }
   bool has_byte_order_mark() const { return has_mark_; }
+  // How many of the bytes fed have yet to come out. Empty unless they come out as they are.
+  std::optional<std::size_t> pending_bytes() const;
+  std::size_t held_bytes() const;
   // Such as "gzip, UTF-16, "; empty for plain bytes.
   std::string Remark() const;
 

@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "filter/formats/input_options.h"
 #include "filter/model/batch.h"
@@ -34,6 +36,14 @@ inline std::string_view TakeLine(std::string_view& lines) {
   lines = {size == lines.size() ? lines.end() : PastLineEnd(line.end(), lines.end()), lines.end()};
   return line;
 }
+
+// How much more of an input may be waited for.
+enum class Patience : std::uint8_t {
+  kPlenty,  // It is still coming in.
+  kLittle,  // A live feed: decide from what there is, unless its dates are ambiguous.
+  kNone,    // A live feed that has waited long enough.
+  kEnded,
+};
 
 // Hears about input that isn't as it should be. Lines count from 1.
 class InputListener {
@@ -79,6 +89,10 @@ struct DecodeContext {
   std::uint64_t line = 1;  // The line being read.
   std::int64_t line_step = 1;
   Nanoseconds last_stamp = -kSecond;
+  // Whether more lines may follow the batch's. If so, a decoder may stop at a record that goes on
+  // beyond them, and set `awaits_more`.
+  bool more_may_come = false;
+  bool awaits_more = false;
 };
 
 // Turns lines of one layout into rows.
@@ -87,9 +101,13 @@ class LineDecoder {
   virtual ~LineDecoder() = default;
 
   // Reads the batch's text from `offset` on, which is whole lines. Returns where it stopped: at
-  // the end, or at the header of another layout.
+  // the end, at the header of another layout, or where its own layout has changed.
   virtual std::size_t Decode(Batch& batch, std::size_t offset) = 0;
   virtual std::shared_ptr<const Layout> layout() const = 0;
+
+  // What the rows so far mean for those to come, such as their date.
+  virtual std::vector<std::int64_t> State() const { return {}; }
+  virtual void Resume(std::span<const std::int64_t> /*state*/) {}
 };
 
 // JSON Lines or line protocol, if the first lines are; otherwise nothing. Line protocol with no

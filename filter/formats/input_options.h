@@ -42,6 +42,8 @@ struct InputOptions {
   bool for_analysis = false;
   // Samples that an earlier run flagged 4 are read as missing.
   bool drop_failed = false;
+  // A line past the limit of channels goes through as it came.
+  bool pass_unchecked = false;
 };
 
 }  // namespace editq

@@ -27,6 +27,12 @@ void LineBuffer::Finish() {
   complete_ = text_.size();
 }
 
+void LineBuffer::DropUnfinished() {
+  Bytes kept;
+  kept.Append(lines());
+  text_.swap(kept);
+}
+
 void LineBuffer::DropLines(std::size_t bytes) {
   text_.DropFront(bytes);
   complete_ -= bytes;

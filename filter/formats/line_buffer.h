@@ -20,7 +20,9 @@ class LineBuffer {
   bool overlong() const { return unfinished().size() > limit_; }
   std::string_view lines() const { return text_.view().substr(0, complete_); }
   std::string_view unfinished() const { return text_.view().substr(complete_); }
-  void DropUnfinished() { text_.resize(complete_); }
+  std::size_t size() const { return text_.size(); }
+  // Gives back the memory that it took, too.
+  void DropUnfinished();
   void DropLines(std::size_t bytes);
 
   // Moves the whole lines into `to`, which must be empty.

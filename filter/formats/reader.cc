@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "filter/formats/table/table_decoder.h"
+#include "filter/formats/table/known_table.h"
 
 namespace editq {
 namespace {
@@ -13,39 +13,6 @@ namespace {
 constexpr std::size_t kFewestRows = 32;
 constexpr std::size_t kLargestBatchBytes = std::size_t{6} << 20U;
 
-// A second reading of a file, for detection alone.
-class Rereader {
- public:
-  Rereader(const FilePeek& peek, std::size_t max_line_bytes)
-      : peek_(peek), lines_(max_line_bytes) {}
-
-  std::string_view Next() {
-    lines_.DropLines(lines_.lines().size());
-    while (lines_.lines().empty()) {
-      if (lines_.overlong()) lines_.DropUnfinished();
-      if (piece_.empty()) piece_ = bytes_.Next();
-      if (piece_.empty()) {
-        const std::string_view raw = peek_(offset_);
-        if (raw.empty()) {
-          lines_.Finish();
-          break;
-        }
-        offset_ += raw.size();
-        bytes_.Feed(raw);
-      }
-      lines_.Add(piece_);
-    }
-    return lines_.lines();
-  }
-
- private:
-  const FilePeek& peek_;
-  std::size_t offset_ = 0;
-  ByteDecoder bytes_;
-  std::string_view piece_;
-  LineBuffer lines_;
-};
-
 }  // namespace
 
 Reader::Reader(InputOptions options, ChannelDirectory& directory, InputListener& listener,
@@ -53,11 +20,51 @@ Reader::Reader(InputOptions options, ChannelDirectory& directory, InputListener&
     : options_(std::move(options)),
       context_{options_, directory, listener},
       peek_(std::move(peek)),
-      lines_(options_.max_line_bytes) {}
+      lines_(options_.max_line_bytes),
+      lines_to_skip_(options_.skip) {}
+
+Reader::~Reader() = default;
+
+const TableSpec* Reader::table() const { return table_ ? &table_->spec() : nullptr; }
 
 std::string Reader::EncodingRemark() const {
-  const bool legacy = table_ && !std::ranges::all_of(table_->layout.head, IsUtf8, &HeadLine::text);
+  const bool legacy = table_ && !std::ranges::all_of(table()->layout.head, IsUtf8, &HeadLine::text);
   return bytes_.Remark() + (legacy ? "Windows-1252, " : "");
+}
+
+std::string Reader::Memory() const {
+  if (!started_) return recalled_ ? recalled_->Packed() : "";
+  SourceMemory memory = learned_;
+  memory.last_stamp = context_.last_stamp;
+  if (decoder_) memory.state = decoder_->State();
+  if (memory.kind == SourceMemory::Kind::kTable) {
+    memory.text = table_->Digest();
+    memory.provisional = table()->provisional;
+    memory.byte_order_mark = table()->layout.byte_order_mark;
+  }
+  return memory.Packed();
+}
+
+void Reader::Recall(std::string_view memory, std::uint64_t next_line) {
+  context_.line = std::max<std::uint64_t>(next_line, 1);
+  lines_to_skip_ -= std::min<std::uint64_t>(lines_to_skip_, context_.line - 1);
+  continuing_ = next_line > 1;
+  if (continuing_) bytes_.AssumePlain();
+  recalled_ = memory.size() <= kLongestMemory ? SourceMemory::Unpacked(memory) : std::nullopt;
+  if (!recalled_) return;
+  recalled_table_ = KnownTable::Recalled(*recalled_, options_);
+  if (options_.stamp != Stamping::kArrival) context_.last_stamp = recalled_->last_stamp;
+}
+
+std::optional<std::size_t> Reader::unread_bytes() const {
+  const std::optional<std::size_t> pending = bytes_.pending_bytes();
+  if (!pending || messages_ || (table_ && table()->layout.newest_first)) return std::nullopt;
+  return *pending + piece_.size() + lines_.size() - (added_line_end_ && lines_.size() > 0 ? 1 : 0);
+}
+
+std::size_t Reader::held_bytes() const {
+  return lines_.size() + piece_.size() + bytes_.held_bytes() +
+         (messages_ ? messages_->held_bytes() : 0);
 }
 
 void Reader::End(bool cleanly) {
@@ -66,49 +73,14 @@ void Reader::End(bool cleanly) {
   bytes_.End();
 }
 
-bool Reader::DetectDelimited(Patience patience) {
-  std::optional<Rereader> rereader;
-  LineSource further;
-  if (peek_ && !table_) {
-    rereader.emplace(peek_, options_.max_line_bytes);
-    further = [&] { return rereader->Next(); };
-  }
-  std::optional<TableSpec> spec = DetectTable(lines_.lines(), options_, patience, further);
-  if (!spec) return false;
-  table_ = std::move(spec);
-  table_->layout.byte_order_mark = bytes_.has_byte_order_mark();
-  if (options_.format == Format::kTable) table_->layout.format = Format::kTable;
-  context_.listener.Notice(EncodingRemark() + Summarise(*table_));
-  for (const std::string& warning : table_->warnings) context_.listener.Notice(warning);
-  lines_.DropLines(table_->head_bytes);
-  context_.line += table_->head_lines;
-  decoder_ = std::make_unique<TableDecoder>(*table_, context_);
-  if (table_->layout.newest_first) spool_ = std::make_unique<LineSpool>();
-  return true;
-}
-
-bool Reader::Detect() {
-  if (lines_.lines().starts_with(kByteOrderMark)) lines_.DropLines(kByteOrderMark.size());
-  const Patience patience = drained_ ? Patience::kEnded : patience_;
-  const std::size_t size = lines_.lines().size();
-  // Each attempt reads from the start, so the attempts thin out as the lines pile up.
-  if (size == 0 || (patience != Patience::kEnded && size < next_attempt_bytes_)) return false;
-  next_attempt_bytes_ = size + 1 + (patience == Patience::kPlenty || size > 4096 ? size / 2 : 0);
-  const std::optional<Format> format =
-      options_.format ? options_.format
-                      : SniffLineFormat(lines_.lines(), patience >= Patience::kLittle);
-  if (format == Format::kJsonl || format == Format::kInflux) {
-    decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_) : MakeInfluxDecoder(context_);
-    context_.listener.Notice(bytes_.Remark() + std::string(NameOf(*format)));
-  } else if (!DetectDelimited(patience)) {
-    return false;
-  }
-  next_attempt_bytes_ = 0;
-  patience_ = Patience::kPlenty;
-  return true;
+// Whether the lines at hand must be read as they are.
+bool Reader::IsLastCall() const {
+  return drained_ || lines_.overlong() || waiting_bytes_ > options_.max_line_bytes ||
+         (waiting_bytes_ > 0 && patience_ >= Patience::kNone);
 }
 
 BatchPtr Reader::DecodeLines() {
+  const std::size_t agreed = ReviewLayout();
   BatchPtr batch = NewBatch(decoder_->layout());
   if (spool_) {
     context_.line += CountLines(lines_.lines());
@@ -120,10 +92,24 @@ BatchPtr Reader::DecodeLines() {
   } else {
     lines_.TakeLines(batch->text);
   }
+  const bool divided = !spool_ && agreed < batch->text.size();
+  if (divided) {
+    lines_.PutBack(batch->text.view().substr(agreed));
+    batch->text.resize(agreed);
+  }
+  context_.more_may_come = divided || !IsLastCall();
   const std::size_t stop = decoder_->Decode(*batch, 0);
+  reviewed_bytes_ = batch->text.size() - stop;
+  waiting_bytes_ = 0;
   if (stop < batch->text.size()) {
     lines_.PutBack(batch->text.view().substr(stop));
-    decoder_.reset();
+    if (std::exchange(context_.awaits_more, false)) {
+      waiting_bytes_ = divided ? 0 : lines_.lines().size();
+      if (divided) reviewed_bytes_ = lines_.lines().size();
+    } else if (decoder_->layout() == batch->layout) {
+      learned_.state = decoder_->State();
+      decoder_.reset();
+    }
   }
   if (peek_ && !batch->rows.empty()) {
     batch_bytes_ = std::min(kLargestBatchBytes, stop / batch->rows.size() * kFewestRows);
@@ -169,6 +155,7 @@ bool Reader::TakeInput() {
     context_.listener.Keep(lines_.unfinished(), true);
     lines_.DropUnfinished();
   }
+  added_line_end_ = !lines_.unfinished().empty();
   lines_.Finish();
   drained_ = true;
   return true;
@@ -176,11 +163,13 @@ bool Reader::TakeInput() {
 
 BatchPtr Reader::NextOfLines() {
   for (;;) {
-    const std::size_t enough = drained_ || lines_.overlong() ? 0 : batch_bytes_;
+    const std::size_t worth_a_batch = patience_ == Patience::kPlenty ? batch_bytes_ : 0;
+    const std::size_t enough = IsLastCall() ? 0 : std::max(worth_a_batch, waiting_bytes_);
     const bool replaying = spool_ && drained_;
     if ((decoder_ || Detect()) && (lines_.lines().size() > enough || replaying)) {
       if (BatchPtr batch = DecodeLines()) return batch;
     } else if (!TakeInput()) {
+      if (decoder_) patience_ = Patience::kPlenty;
       return nullptr;
     }
   }
@@ -198,7 +187,8 @@ void Reader::RejectWhatIsLeft() {
   lines_.Finish();
   std::string_view rest = lines_.lines();
   if (rest.empty() && piece_.empty()) return;
-  context_.listener.Reject(context_.line, "the lines from here on can't be read");
+  // An input that is refused as a whole has no one line to blame.
+  if (started_) context_.listener.Reject(context_.line, "the lines from here on can't be read");
   rest.remove_suffix(piece_.empty() && !rest.empty() ? 1 : 0);
   context_.listener.Keep(rest, false);
   context_.listener.Keep(std::exchange(piece_, {}), true);

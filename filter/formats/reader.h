@@ -10,27 +10,46 @@
 #include "filter/formats/line_buffer.h"
 #include "filter/formats/line_spool.h"
 #include "filter/formats/proto/proto_decoder.h"
+#include "filter/formats/rereader.h"
+#include "filter/formats/source_memory.h"
 #include "filter/formats/table/detect.h"
 
 namespace editq {
 
-// Reads the bytes at an offset of a file. Empty at its end.
-using FilePeek = std::function<std::string_view(std::size_t offset)>;
+class KnownTable;
 
 // Turns one input's bytes into batches, whatever its format and however the bytes are split.
 //
 // After each call to Feed, Hurry or End, call Next until it returns null.
 class Reader {
  public:
+  static constexpr std::size_t kLongestMemory = std::size_t{256} << 10U;
+
   // With `peek` the input is a file: detection may look further into it, and nothing is urgent.
   Reader(InputOptions options, ChannelDirectory& directory, InputListener& listener,
          FilePeek peek = {});
   Reader(const Reader&) = delete;
   Reader& operator=(const Reader&) = delete;
+  ~Reader();
+
+  // What has been learned of the source, as of the last batch, for a later reader to recall. Empty
+  // if nothing has.
+  std::string Memory() const;
+  // Comes before the first Feed. Lines that fit the remembered layout are read by it; a new header,
+  // or lines that don't fit, are detected afresh. Memory that can't be used is passed over. A
+  // `next_line` above 1 says that the input goes on exactly where the earlier one stopped.
+  void Recall(std::string_view memory, std::uint64_t next_line = 1);
+  // How many of the bytes fed are not yet in a batch or rejected. Empty if the input can't be
+  // resumed from an offset: it is packed, converted, proto or newest first.
+  std::optional<std::size_t> unread_bytes() const;
+  std::uint64_t next_line() const { return context_.line; }
+  // Input that is kept here: lines that wait, an unfinished one, or part of a message.
+  std::size_t held_bytes() const;
 
   // `bytes` must last until Next has returned null.
   void Feed(std::string_view bytes) { bytes_.Feed(bytes); }
-  // Tells a reader that is still undecided how much longer it may wait.
+  // Tells a reader that is still undecided how much longer it may wait. One that holds lines back
+  // to fill a batch gives them up.
   void Hurry(Patience patience) {
     if (patience > patience_) next_attempt_bytes_ = 0;
     patience_ = std::max(patience_, patience);
@@ -42,18 +61,26 @@ class Reader {
   // options. The lines at hand have then been handed to the listener.
   BatchPtr Next();
 
-  // Whether lines are waiting for their layout to be known.
-  bool undecided() const { return !decoder_ && !lines_.lines().empty(); }
+  // Whether lines are waiting for their layout to be known, or for the end of their record.
+  bool undecided() const { return (!decoder_ || waiting_bytes_ > 0) && !lines_.lines().empty(); }
   // Null unless a table has been detected.
-  const TableSpec* table() const { return table_ ? &*table_ : nullptr; }
+  const TableSpec* table() const;
   // Such as "gzip, UTF-16, "; empty for UTF-8.
   std::string EncodingRemark() const;
 
  private:
   BatchPtr NextOfLines();
   BatchPtr NextOfMessages();
+  void SkipPreamble();
   bool Detect();
+  bool DetectOtherFormat(Format format, Patience patience);
   bool DetectDelimited(Patience patience);
+  std::optional<TableSpec> DetectAfresh(Patience patience, DateOrder order);
+  bool UseRecalledTable(bool resume);
+  void StartTable(std::string_view remark);
+  void RejectFragment();
+  std::size_t ReviewLayout();
+  bool IsLastCall() const;
   BatchPtr DecodeLines();
   bool TakeInput();
   void SkipLongLine();
@@ -72,7 +99,16 @@ class Reader {
   bool drained_ = false;  // All of an ended input is in lines_.
   std::size_t next_attempt_bytes_ = 0;
   std::size_t batch_bytes_ = 0;
-  std::optional<TableSpec> table_;
+  std::size_t lines_to_skip_ = 0;
+  std::size_t reviewed_bytes_ = 0;  // Of lines_, that an open layout has taken in.
+  std::size_t waiting_bytes_ = 0;   // Of lines_, that start a record whose end has yet to come.
+  bool added_line_end_ = false;
+  bool continuing_ = false;  // From where an earlier reader stopped.
+  bool started_ = false;     // Some layout has been found.
+  SourceMemory learned_;
+  std::optional<SourceMemory> recalled_;
+  std::unique_ptr<KnownTable> recalled_table_;
+  std::unique_ptr<KnownTable> table_;
   std::unique_ptr<LineDecoder> decoder_;
   std::unique_ptr<LineSpool> spool_;
   std::optional<ProtoDecoder> messages_;

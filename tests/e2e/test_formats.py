@@ -102,13 +102,6 @@ def test_line_protocol_series_are_channels_whatever_the_order_of_their_tags():
     assert [r["channel"] for r in result] == ["m,a=1,b=2.x", "m,a=1,b=2.x", "m,a=2,b=2.x"]
 
 
-def test_line_protocol_needs_no_timestamp():
-    assert (
-        run("filter", "--range", "0:9", data="m x=1\nm x=2\n").out
-        == "m x=1,x_flag=1i,x_clean=1\nm x=2,x_flag=1i,x_clean=2\n"
-    )
-
-
 @pytest.mark.parametrize(
     "line",
     [

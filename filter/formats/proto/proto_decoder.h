@@ -16,6 +16,7 @@ class ProtoDecoder {
   BatchPtr Next(std::string_view& bytes);
   // Rejects an unfinished last message.
   void End();
+  std::size_t held_bytes() const { return partial_.size(); }
 
  private:
   BatchPtr Decode(std::string_view frame, std::string_view body);

@@ -6,7 +6,9 @@
 
 #include "filter/errors.h"
 #include "filter/formats/decoder.h"
+#include "filter/formats/line_buffer.h"
 #include "filter/formats/table/fields.h"
+#include "filter/formats/table/row_fit.h"
 #include "filter/formats/table/table_sample.h"
 #include "filter/text/time/date_order_vote.h"
 
@@ -170,14 +172,16 @@ void FindNumberStyle(const TableSample& sample, const InputOptions& options, Tab
   spec.layout.decimal_mark = mark;
 }
 
-std::optional<TableSpec> DetectTable(std::string_view lines, const InputOptions& options,
-                                     Patience patience, const LineSource& further) {
+std::optional<TableSpec> DetectFromStart(std::string_view lines, const InputOptions& options,
+                                         Patience patience, const LineSource& further) {
   TableSample sample;
   const bool complete = TakeSample(lines, sample.lines) || patience == Patience::kEnded;
   if (!complete && (patience == Patience::kPlenty || sample.lines.empty())) return std::nullopt;
   sample.partial = !complete;
 
   TableSpec spec;
+  spec.provisional = sample.partial;
+  spec.sample_bytes = sample.lines.empty() ? 0 : sample.lines.back().end;
   spec.layout.separator = options.separator != 0 ? options.separator : FindSeparator(sample.lines);
   CutIntoCells(sample.lines, spec.layout.separator);
   if (sample.lines.empty() || !FindHead(sample, options, spec)) {
@@ -194,6 +198,11 @@ std::optional<TableSpec> DetectTable(std::string_view lines, const InputOptions&
     return std::nullopt;
   }
   spec.layout.newest_first = !options.shared && complete && IsNewestFirst(sample, spec);
+  if (options.format == Format::kTable) spec.layout.format = Format::kTable;
+  const SampleLine& row = *sample.rows.back();
+  TimeReader reader(spec.time);
+  spec.row_time = TimeOfCells(row.cells, spec, reader);
+  spec.lead_size = row.cells[0].size();
   return spec;
 }
 

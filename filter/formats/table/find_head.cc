@@ -229,6 +229,7 @@ bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec)
   if (dated > 1)
     spec.warnings.push_back(std::to_string(dated) +
                             " lines above the header look like data, but are taken as titles");
+  spec.row_cells = pattern.width;
   spec.has_header = !names.empty();
   if (!spec.has_header) {
     // A feed of records may start with a missing value.

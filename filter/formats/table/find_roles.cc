@@ -88,7 +88,17 @@ class RoleFinder {
     const auto numbers = std::ranges::count_if(sample_.rows, [i](const SampleLine* row) {
       return i < row->looks.size() && row->looks[i] == Look::kNumber;
     });
-    return 4 * numbers >= std::ssize(sample_.rows) && !IsKeyName(columns_[i].name);
+    if (IsKeyName(columns_[i].name)) return false;
+    return 4 * numbers >= std::ssize(sample_.rows) || (sample_.partial && numbers > 0) ||
+           HoldsOnlyFaults(i);
+  }
+
+  // A sensor that has yet to give a reading.
+  bool HoldsOnlyFaults(std::size_t i) const {
+    const std::string& name = columns_[i].name;
+    return !IsCodeName(name) && !IsOneOf(Gist(name), kEventNames) &&
+           !IsOneOf(Gist(name), "error errors err fault alarm health message msg severity") &&
+           std::ranges::all_of(sample_.UsualCells(i), IsFaultWord);
   }
 
   void UseNamedColumns() {

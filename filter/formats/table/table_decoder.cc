@@ -66,6 +66,19 @@ TableDecoder::TableDecoder(TableSpec spec, DecodeContext& context)
            spec_.time.zone.fixed();  // In a repeated hour, reading a time twice would move it.
 }
 
+std::vector<std::int64_t> TableDecoder::State() const {
+  std::vector<std::int64_t> state = time_.State();
+  state.insert(state.end(), {counted_time_, spec_.row_interval});
+  return state;
+}
+
+void TableDecoder::Resume(std::span<const std::int64_t> state) {
+  if (state.size() != TimeReader::kStateSize + 2) return;
+  time_.Resume(state);
+  counted_time_ = state[TimeReader::kStateSize];
+  if (spec_.row_interval > 0 && state.back() > 0) spec_.row_interval = state.back();
+}
+
 // The general way to read a cell. Returns where it ends.
 const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::size_t column,
                                     std::size_t slot, Line& line) {
@@ -174,8 +187,13 @@ bool TableDecoder::IsOwnHead(std::string_view text) const {
 }
 
 bool TableDecoder::IsOtherHeader(std::string_view text) const {
-  if (!spec_.has_header || spec_.layout.newest_first) return false;
+  if (spec_.layout.newest_first) return false;
   const std::vector<std::string> cells = SplitFields(text, spec_.layout.separator);
+  if (!spec_.has_header) {
+    return context_.options.names.empty() && cells.size() > 1 && cells.size() == spec_.row_cells &&
+           std::ranges::any_of(cells, IsTimeName) &&
+           std::ranges::all_of(cells, [](auto& cell) { return LookOf(cell) == Look::kText; });
+  }
   if (cells[0] == "TOA5" || text.starts_with("* Sea-Bird")) return true;
   const auto time = std::ranges::find(spec_.columns, ColumnRole::kTime, &ColumnSpec::role);
   return time != spec_.columns.end() && cells.size() > 1 &&

@@ -17,6 +17,8 @@ class TableDecoder final : public LineDecoder {
 
   std::size_t Decode(Batch& batch, std::size_t offset) override;
   std::shared_ptr<const Layout> layout() const override { return layout_; }
+  std::vector<std::int64_t> State() const override;
+  void Resume(std::span<const std::int64_t> state) override;
 
  private:
   // What to do with each column, packed for the row loop.

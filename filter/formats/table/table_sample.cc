@@ -37,6 +37,14 @@ Look LookOf(std::string_view cell) {
                                                                                     : Look::kText;
 }
 
+bool IsFaultWord(std::string_view cell) {
+  constexpr std::string_view kWords =
+      "err error fault fail failed bad invalid ovr over ovf ovl ol under open nc timeout nodata "
+      "#value! #div/0! #num! #ref!";
+  const std::string_view word = cell.substr(0, cell.find_last_not_of("0123456789-_:. ") + 1);
+  return IsOneOf(word, kWords) || cell.find_first_not_of("-*#?") == std::string_view::npos;
+}
+
 bool IsComment(std::string_view line, char separator) {
   line = Trim(line);
   // A column may be called "#".

@@ -15,6 +15,8 @@ namespace editq {
 enum class Look : std::uint8_t { kEmpty, kNumber, kStamp, kText };
 
 Look LookOf(std::string_view cell);
+// What an instrument or a spreadsheet writes in place of a reading that it couldn't take.
+bool IsFaultWord(std::string_view cell);
 
 struct SampleLine {
   std::string_view text;

@@ -1,0 +1,161 @@
+// How a Reader finds its input's format and layout, or takes them from what it recalls.
+#include <algorithm>
+
+#include "filter/errors.h"
+#include "filter/formats/reader.h"
+#include "filter/formats/table/known_table.h"
+#include "filter/formats/table/row_fit.h"
+#include "filter/formats/table/table_decoder.h"
+
+namespace editq {
+namespace {
+
+std::string_view FirstLine(std::string_view lines) { return TakeLine(lines); }
+
+std::size_t FirstLineBytes(std::string_view lines) {
+  std::string_view rest = lines;
+  TakeLine(rest);
+  return lines.size() - rest.size();
+}
+
+bool SomeLineFits(std::string_view lines, const TableSpec& spec) {
+  constexpr std::size_t kLinesToTry = 8;
+  for (std::size_t i = 0; i < kLinesToTry && !lines.empty(); ++i) {
+    if (FitsAsRow(TakeLine(lines), spec)) return true;
+  }
+  return false;
+}
+
+bool HasHeaderOf(std::string_view lines, const TableSpec& spec) {
+  const auto names = std::ranges::find(spec.layout.head, HeadRole::kNames, &HeadLine::role);
+  return names != spec.layout.head.end() && lines.find(names->text) != std::string_view::npos;
+}
+
+}  // namespace
+
+void Reader::SkipPreamble() {
+  std::string_view rest = lines_.lines();
+  // A logger may come back without its preamble.
+  if (context_.line == 1 && recalled_table_ && FitsAsRow(FirstLine(rest), recalled_table_->spec()))
+    lines_to_skip_ = 0;
+  for (; lines_to_skip_ > 0 && !rest.empty(); --lines_to_skip_, ++context_.line) TakeLine(rest);
+  lines_.DropLines(lines_.lines().size() - rest.size());
+}
+
+void Reader::RejectFragment() {
+  context_.Reject(FirstLine(lines_.lines()), "it is only the end of a line");
+  lines_.DropLines(FirstLineBytes(lines_.lines()));
+  ++context_.line;
+}
+
+void Reader::StartTable(std::string_view remark) {
+  const TableSpec& spec = table_->spec();
+  context_.listener.Notice(std::string(remark) + EncodingRemark() + Summarise(spec));
+  for (const std::string& warning : spec.warnings) context_.listener.Notice(warning);
+  decoder_ = std::make_unique<TableDecoder>(spec, context_);
+  learned_.kind = SourceMemory::Kind::kTable;
+}
+
+bool Reader::UseRecalledTable(bool resume) {
+  table_ = std::move(recalled_table_);
+  StartTable("as before: ");
+  if (resume) decoder_->Resume(recalled_->state);
+  reviewed_bytes_ = 0;
+  return true;
+}
+
+std::optional<TableSpec> Reader::DetectAfresh(Patience patience, DateOrder order) {
+  std::optional<Rereader> rereader;
+  LineSource further;
+  if (peek_ && !started_) {
+    rereader.emplace(peek_, options_.max_line_bytes);
+    further = [&] { return rereader->Next(); };
+  }
+  InputOptions options = options_;
+  if (options.date_order == DateOrder::kUnknown) options.date_order = order;
+  return DetectTable(lines_.lines(), options, patience, further);
+}
+
+bool Reader::DetectDelimited(Patience patience) {
+  const std::string_view lines = lines_.lines();
+  const TableSpec* const before = recalled_table_ ? &recalled_table_->spec() : nullptr;
+  const bool fits = before != nullptr && SomeLineFits(lines, *before);
+  const bool familiar = fits || (before != nullptr && HasHeaderOf(lines, *before));
+  std::optional<TableSpec> spec;
+  try {
+    spec = DetectAfresh(patience, familiar ? before->time.order : DateOrder::kUnknown);
+    if (!spec) return false;
+  } catch (const InputError&) {
+    if (!fits) throw;
+  } catch (const UsageError&) {
+    if (!fits) throw;
+  }
+  if (fits && !(spec && spec->has_header)) {
+    if (IsFragment(FirstLine(lines), *before)) RejectFragment();
+    return UseRecalledTable(true);
+  }
+  recalled_table_.reset();
+  spec->layout.byte_order_mark = bytes_.has_byte_order_mark();
+  table_ = std::make_unique<KnownTable>(*std::move(spec), lines, options_);
+  StartTable("");
+  if (table()->fragment_bytes > 0) RejectFragment();
+  lines_.DropLines(table()->head_bytes);
+  context_.line += table()->head_lines;
+  reviewed_bytes_ = lines_.lines().size();
+  if (table()->layout.newest_first) spool_ = std::make_unique<LineSpool>();
+  return true;
+}
+
+bool Reader::DetectOtherFormat(Format format, Patience /*patience*/) {
+  decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_) : MakeInfluxDecoder(context_);
+  learned_.kind = SourceMemory::Kind::kOther;
+  context_.listener.Notice(bytes_.Remark() + std::string(NameOf(format)));
+  return true;
+}
+
+bool Reader::Detect() {
+  if (lines_.lines().starts_with(kByteOrderMark)) lines_.DropLines(kByteOrderMark.size());
+  if (lines_to_skip_ > 0) SkipPreamble();
+  const Patience patience = drained_ ? Patience::kEnded : patience_;
+  const std::string_view lines = lines_.lines();
+  const std::size_t size = lines.size();
+  if (size == 0) return false;
+  const TableSpec* const before = recalled_table_ ? &recalled_table_->spec() : nullptr;
+  const std::string_view head = before != nullptr ? recalled_table_->head() : "";
+  if (before != nullptr && (continuing_ || FitsAsRow(FirstLine(lines), *before))) {
+    UseRecalledTable(true);
+  } else if (!head.empty() && lines.starts_with(head) &&
+             FitsAsRow(FirstLine(lines.substr(head.size())), *before)) {
+    context_.line += before->head_lines;
+    lines_.DropLines(head.size());
+    UseRecalledTable(false);
+  } else {
+    // Each attempt reads from the start, so the attempts thin out as the lines pile up.
+    if (patience != Patience::kEnded && size < next_attempt_bytes_) return false;
+    next_attempt_bytes_ = size + 1 + (patience == Patience::kPlenty || size > 4096 ? size / 2 : 0);
+    const std::optional<Format> format =
+        options_.format ? options_.format : SniffLineFormat(lines, patience >= Patience::kLittle);
+    const bool other = format == Format::kJsonl || format == Format::kInflux;
+    if (!(other ? DetectOtherFormat(*format, patience) : DetectDelimited(patience))) return false;
+  }
+  started_ = true;
+  next_attempt_bytes_ = 0;
+  return true;
+}
+
+// Returns how many bytes of the lines at hand the decoder may read.
+std::size_t Reader::ReviewLayout() {
+  const std::string_view lines = lines_.lines();
+  if (learned_.kind != SourceMemory::Kind::kTable || !table_->open()) return lines.size();
+  if (reviewed_bytes_ == 0 && Contradicts(FirstLine(lines), *table())) {
+    reviewed_bytes_ = FirstLineBytes(lines);
+    if (table_->Reconsider(lines.substr(0, reviewed_bytes_))) {
+      const std::vector<std::int64_t> state = decoder_->State();
+      StartTable("from line " + std::to_string(context_.line) + " on: ");
+      decoder_->Resume(state);
+    }
+  }
+  return reviewed_bytes_ + table_->TakeAgreeing(lines.substr(reviewed_bytes_));
+}
+
+}  // namespace editq
