@@ -80,6 +80,11 @@ std::vector<Command> AllCommands();
 // The file of that option, or stdout. It must not be one of the inputs.
 File OpenOutput(const Arguments& arguments, std::string_view flag = "--output");
 
+// Some readers, as Telegraf, close the pipe as soon as editq ends, with what is still in it.
+struct DrainsStdout {
+  ~DrainsStdout() { File("-", File::Mode::kAppend).AwaitDrain(); }
+};
+
 // To stdout.
 void Print(std::string_view text);
 

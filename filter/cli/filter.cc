@@ -26,6 +26,7 @@ void StopOnSignals() {
 }
 
 int RunFilter(const Arguments& arguments) {
+  const DrainsStdout drains;
   const Config config = arguments.config.Load();
   FilterRun run(config, arguments.files);
   StopOnSignals();
@@ -33,12 +34,12 @@ int RunFilter(const Arguments& arguments) {
 
   const Pipeline& pipeline = run.engine().pipeline();
   const RejectLog& log = run.log();
-  for (const std::string& line : run.engine().FaultLines()) Say(line);
-  Say(run.engine().Summary(log));
+  for (const std::string& line : run.engine().FaultLines()) Inform(line);
+  Inform(run.engine().Summary(log));
   if (pipeline.channels().size() == 0 && pipeline.tally().samples() == 0 && !stop_requested)
     throw InputError("nothing readable in the input");
   if (pipeline.pending() > 0)
-    Say(fmt::format("{} in the checkpoint", Counted(pipeline.pending(), "held sample")));
+    Inform(fmt::format("{} in the checkpoint", Counted(pipeline.pending(), "held sample")));
   if (run.engine().repeated_batches() > 0) {
     Say(fmt::format("repeated batches left out: {}", run.engine().repeated_batches()));
   }

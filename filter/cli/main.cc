@@ -101,7 +101,10 @@ int Run(int argc, char** argv) {
   }
   for (const Command& command : commands) {
     const CLI::App& sub = *app.get_subcommand(std::string(command.name));
-    if (sub.parsed()) return command.run(Collect(command, sub));
+    if (!sub.parsed()) continue;
+    const Arguments arguments = Collect(command, sub);
+    SetLogStyle({.quiet = arguments.Has("--quiet"), .levels = arguments.Has("--log-levels")});
+    return command.run(arguments);
   }
   throw UsageError("name a command\n\n" + app.help());
 }
@@ -118,13 +121,13 @@ int main(int argc, char** argv) {
   } catch (const editq::OutputClosed&) {
     return 0;
   } catch (const editq::UsageError& error) {
-    editq::Say(error.what());
+    editq::Complain(error.what());
     return editq::kWrongUsage;
   } catch (const std::bad_alloc&) {
-    editq::Say("out of memory");
+    editq::Complain("out of memory");
     return editq::kFailed;
   } catch (const std::exception& error) {
-    editq::Say(error.what());
+    editq::Complain(error.what());
     return editq::kFailed;
   }
 }

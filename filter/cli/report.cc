@@ -39,7 +39,7 @@ int RunReport(const Arguments& arguments) {
   if (engine.pipeline().tally().samples() == 0) throw InputError("nothing readable in the input");
   traces.page.Explain(engine.pipeline().channels());
   const std::string summary = engine.Summary(log);
-  Say(summary);
+  Inform(summary);
   std::vector<std::string> names;
   for (const std::string& path : arguments.files)
     names.push_back(std::filesystem::path(path).filename());

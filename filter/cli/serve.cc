@@ -5,6 +5,7 @@ namespace editq {
 namespace {
 
 int RunServe(const Arguments& arguments) {
+  const DrainsStdout drains;
   Config config = arguments.config.Load();
   const auto serve = config.kafka ? ServeKafka : Serve;
   return serve(arguments.config, std::move(config));

@@ -24,6 +24,8 @@ Options InputFlags() {
        "defaults.missing"},
       {"--rejects", "FILE", "Copy lines that can't be read to FILE", "output.rejects"},
       {"--strict", "", "Exit with status 1 if any line was bad", "run.strict"},
+      {"--quiet", "", "Write only warnings and errors to stderr"},
+      {"--log-levels", "", "Start each line on stderr with I!, W! or E!, for Telegraf"},
   };
 }
 

@@ -226,6 +226,9 @@ Config ConfigSource::Build(const Value& document) const {
   }
   if (config.kafka && !config.events_path.empty())
     throw UsageError("a Kafka worker writes its events to a topic: set events_topic under [kafka]");
+  config.output.stamp_unit = config.input.stamp == Stamping::kRowNumber
+                                 ? 0
+                                 : std::max<Nanoseconds>(config.input.time_unit, 1);
   config.channels.SetOutput(config.output);
   config.channels.Validate();
   return config;

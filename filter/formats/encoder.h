@@ -22,6 +22,8 @@ struct OutputOptions {
   bool each_check = false;             // Each check's own flag.
   std::vector<std::string> derived{};  // The derived channels, which a table has columns for.
   ReasonNames reasons{};
+  // Line protocol that came with no time gets its time of arrival, in this unit. With 0 it doesn't.
+  Nanoseconds stamp_unit = 1;
 };
 
 // Writes batches with their verdicts in one format.

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,7 +13,24 @@
 #include <system_error>
 #include <utility>
 
+#include "filter/io/clock.h"
+
 namespace editq {
+namespace {
+
+std::optional<FileStatus> IfRegular(const struct stat& status) {
+  if (!S_ISREG(status.st_mode)) return std::nullopt;
+  return FileStatus{status.st_dev, status.st_ino, static_cast<std::size_t>(status.st_size),
+                    status.st_mtim.tv_sec * 1'000'000'000 + status.st_mtim.tv_nsec,
+                    status.st_nlink == 0};
+}
+
+}  // namespace
+
+std::optional<FileStatus> StatusOf(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 ? IfRegular(status) : std::nullopt;
+}
 
 File::File(const std::string& path, Mode mode) : name_(path), owned_(path != "-") {
   if (!owned_) {
@@ -22,7 +40,7 @@ File::File(const std::string& path, Mode mode) : name_(path), owned_(path != "-"
   }
   const int flags = mode == Mode::kRead
                         ? O_RDONLY
-                        : O_WRONLY | O_CREAT | (mode == Mode::kAppend ? O_APPEND : O_TRUNC);
+                        : O_WRONLY | O_CREAT | O_APPEND | (mode == Mode::kAppend ? 0 : O_TRUNC);
   descriptor_ = open(path.c_str(), flags | O_CLOEXEC | O_NOCTTY, 0666);
   if (descriptor_ < 0) Fail("open");
 }
@@ -60,6 +78,12 @@ std::size_t File::ReadAt(std::size_t offset, std::span<char> buffer) {
   return static_cast<std::size_t>(count);
 }
 
+std::string File::BytesAt(std::size_t offset, std::size_t count) {
+  std::string bytes(count, '\0');
+  bytes.resize(ReadAt(offset, bytes));
+  return bytes;
+}
+
 bool File::AwaitInput(int milliseconds) const {
   pollfd request{descriptor_, POLLIN, 0};
   return poll(&request, 1, milliseconds) > 0;
@@ -90,10 +114,33 @@ void File::Truncate(std::size_t size) {
   if (ftruncate(descriptor_, static_cast<off_t>(size)) != 0) Fail("shorten");
 }
 
-std::optional<std::size_t> File::Size() const {
+void File::SeekToEnd() { lseek(descriptor_, 0, SEEK_END); }
+
+void File::AwaitDrain() const {
+  // Telegraf allows its processors 5 s to end.
+  constexpr std::int64_t kLongestWait = 3'000'000'000;
+  constexpr std::int64_t kLongestStandstill = 1'000'000'000;
   struct stat status {};
-  if (fstat(descriptor_, &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
-  return static_cast<std::size_t>(status.st_size);
+  if (fstat(descriptor_, &status) != 0 || !S_ISFIFO(status.st_mode)) return;
+  const std::int64_t start = SteadyTime();
+  std::int64_t moved = start;
+  for (int left = 0, before = 0; ioctl(descriptor_, FIONREAD, &left) == 0 && left > 0;) {
+    const std::int64_t now = SteadyTime();
+    if (std::exchange(before, left) != left) moved = now;
+    if (now - start > kLongestWait || now - moved > kLongestStandstill) return;
+    pollfd reader_gone{descriptor_, 0, 0};
+    if (poll(&reader_gone, 1, 1) > 0) return;
+  }
+}
+
+std::optional<FileStatus> File::Status() const {
+  struct stat status {};
+  return fstat(descriptor_, &status) == 0 ? IfRegular(status) : std::nullopt;
+}
+
+std::optional<std::size_t> File::Size() const {
+  const std::optional<FileStatus> status = Status();
+  return status ? std::optional(status->size) : std::nullopt;
 }
 
 std::size_t File::Position() const {
@@ -122,10 +169,14 @@ std::string ReadWholeFile(const std::string& path, std::size_t most_bytes) {
   return contents;
 }
 
+void SyncFolderOf(const std::string& path) {
+  File(std::filesystem::absolute(path).parent_path(), File::Mode::kRead).Sync();
+}
+
 void ReplaceWith(File& draft, const std::string& path) {
   draft.Sync();
   std::filesystem::rename(draft.name(), path);
-  File(std::filesystem::absolute(path).parent_path(), File::Mode::kRead).Sync();
+  SyncFolderOf(path);
 }
 
 void ReplaceFile(const std::string& path, std::string_view contents) {

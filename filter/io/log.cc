@@ -9,11 +9,14 @@
 namespace editq {
 namespace {
 
-void Print(std::string_view text, bool is_progress) {
+LogStyle log_style;
+
+void Print(std::string_view level, std::string_view text, bool is_progress = false) {
   static std::mutex mutex;
   static bool progress_shown = false;
   const std::scoped_lock lock(mutex);
   std::string line = progress_shown ? "\r\x1B[K" : "";
+  if (log_style.levels) line.append(level);
   if (!text.empty()) line.append("editq: ").append(text).append(is_progress ? "" : "\n");
   progress_shown = is_progress && !text.empty();
   static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
@@ -21,8 +24,15 @@ void Print(std::string_view text, bool is_progress) {
 
 }  // namespace
 
-void Say(std::string_view text) { Print(text, false); }
-void ShowProgress(std::string_view text) { Print(text, true); }
-bool CanShowProgress() { return isatty(STDERR_FILENO) == 1; }
+void SetLogStyle(LogStyle style) { log_style = style; }
+
+void Inform(std::string_view text) {
+  if (!log_style.quiet) Print("I! ", text);
+}
+
+void Say(std::string_view text) { Print("W! ", text); }
+void Complain(std::string_view text) { Print("E! ", text); }
+void ShowProgress(std::string_view text) { Print("", text, true); }
+bool CanShowProgress() { return !log_style.quiet && isatty(STDERR_FILENO) == 1; }
 
 }  // namespace editq

@@ -71,10 +71,10 @@ class Daemon {
 
     const Pipeline& pipeline = service_.engine().pipeline();
     if (output_failure_) std::rethrow_exception(output_failure_);
-    for (const std::string& line : service_.engine().FaultLines()) Say(line);
-    Say(service_.engine().Summary(log_));
+    for (const std::string& line : service_.engine().FaultLines()) Inform(line);
+    Inform(service_.engine().Summary(log_));
     if (pipeline.pending() > 0)
-      Say(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
+      Inform(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
     if (failure_) std::rethrow_exception(failure_);
     return config_.strict && log_.has_bad_lines() ? 1 : 0;
   }
@@ -242,6 +242,7 @@ class Daemon {
   void Answer(std::string_view path, std::string_view query, HttpServer::Respond respond) {
     const double stalled = service_.output().StalledSeconds();
     if (path == "/healthz") {
+      if (OutOfDescriptors()) return respond({503, "out of file descriptors\n"});
       return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}
                                                  : HttpReply{503, "the output is stalled\n"});
     }

@@ -1,12 +1,29 @@
 #include "filter/net/listener.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <netinet/tcp.h>
 
+#include <atomic>
+
+#include "filter/io/clock.h"
 #include "filter/io/log.h"
 
 namespace editq {
 namespace {
+
+constexpr std::chrono::milliseconds kAcceptPause{100};
+constexpr Nanoseconds kShortageLasts = kSecond;
+
+std::atomic<std::int64_t> shortage_ends = 0;
+// One descriptor is kept back, so that /healthz can still tell of the shortage.
+std::atomic<int> spare_descriptor = -1;
+
+void KeepSpare() {
+  if (spare_descriptor < 0) spare_descriptor = open("/dev/null", O_RDONLY | O_CLOEXEC);
+}
+
+bool GiveUpSpare() { return spare_descriptor >= 0 && close(spare_descriptor.exchange(-1)) == 0; }
 
 Address AddressOf(const Tcp::endpoint& endpoint) {
   return {endpoint.address().to_string(), endpoint.port()};
@@ -16,7 +33,8 @@ Address AddressOf(const Tcp::endpoint& endpoint) {
 
 Listener::Listener(asio::io_context& io, const Address& address, std::string_view purpose,
                    std::function<void(Tcp::socket)> accepted)
-    : acceptor_(io), pause_(io), accepted_(std::move(accepted)) {
+    : acceptor_(io), pause_(io), accepted_(std::move(accepted)), urgent_(purpose == "HTTP") {
+  KeepSpare();
   try {
     // "localhost" may resolve to IPv6 first, where most clients would not look.
     const std::string host = address.host == "localhost" ? "127.0.0.1" : address.host;
@@ -29,7 +47,8 @@ Listener::Listener(asio::io_context& io, const Address& address, std::string_vie
     throw std::runtime_error(
         fmt::format("cannot listen on {}: {}", address.Text(), error.code().message()));
   }
-  Say(fmt::format("listening on {} for {}", AddressOf(acceptor_.local_endpoint()).Text(), purpose));
+  Inform(
+      fmt::format("listening on {} for {}", AddressOf(acceptor_.local_endpoint()).Text(), purpose));
   Accept();
 }
 
@@ -41,10 +60,18 @@ void Listener::Accept() {
     }
     if (!acceptor_.is_open()) return;
     if (!error) return Accept();
-    // Out of descriptors, most likely. Trying again at once would spin.
-    pause_.expires_after(std::chrono::milliseconds(100));
+    if (error.value() == EMFILE || error.value() == ENFILE) {
+      if (!OutOfDescriptors())
+        Say("out of file descriptors: new connections wait until others close (see ulimit -n)");
+      shortage_ends = SteadyTime() + kShortageLasts;
+      if (urgent_ && GiveUpSpare()) return Accept();
+    }
+    // Trying again at once would spin.
+    pause_.expires_after(kAcceptPause);
     pause_.async_wait([this](ErrorCode cancelled) {
-      if (!cancelled) Accept();
+      if (cancelled) return;
+      KeepSpare();
+      Accept();
     });
   });
 }
@@ -54,6 +81,8 @@ void Listener::Close() {
   acceptor_.close(ignored);
   pause_.cancel();
 }
+
+bool OutOfDescriptors() { return SteadyTime() < shortage_ends; }
 
 Address PeerOf(const Tcp::socket& socket) {
   ErrorCode ignored;

@@ -32,7 +32,11 @@ class Listener {
   Tcp::acceptor acceptor_;
   asio::steady_timer pause_;
   std::function<void(Tcp::socket)> accepted_;
+  bool urgent_;  // It may use the last descriptor.
 };
+
+// Whether connections have lately had to wait for want of a file descriptor.
+bool OutOfDescriptors();
 
 Address PeerOf(const Tcp::socket& socket);
 

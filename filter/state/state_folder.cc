@@ -38,9 +38,9 @@ void StateFolder::Load(const Memory& memory) const {
                     "away to start afresh",
                     checkpoint_path_, error.what()));
   }
-  Say(fmt::format("resumed {} and {} from {}",
-                  Counted(memory.pipeline.channels().size(), "channel"),
-                  Counted(memory.pipeline.pending(), "held sample"), checkpoint_path_));
+  Inform(fmt::format("resumed {} and {} from {}",
+                     Counted(memory.pipeline.channels().size(), "channel"),
+                     Counted(memory.pipeline.pending(), "held sample"), checkpoint_path_));
 }
 
 File StateFolder::Draft(const Memory& memory) {

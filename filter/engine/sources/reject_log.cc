@@ -13,16 +13,25 @@ void RejectLog::Open(const std::string& path, File::Mode mode) {
   file_ = path.empty() ? std::nullopt : std::optional(File(path, mode));
 }
 
-void RejectLog::Report(std::string_view text) {
+bool RejectLog::Allowed() {
   const std::int64_t now = SteadyTime();
   const double seconds = static_cast<double>(now - std::exchange(last_report_, now)) / kSecond;
   allowance_ = std::min(kBurst, allowance_ + seconds);
   if (allowance_ >= 1) {
     --allowance_;
-    Say(text);
-  } else if (!std::exchange(warned_, true)) {
-    Say("from here on, at most one such message a second is shown; every bad line is counted");
+    return true;
   }
+  if (!std::exchange(warned_, true))
+    Inform("from here on, at most one such message a second is shown; every bad line is counted");
+  return false;
+}
+
+void RejectLog::Report(std::string_view text) {
+  if (Allowed()) Say(text);
+}
+
+void RejectLog::Mention(std::string_view text) {
+  if (Allowed()) Inform(text);
 }
 
 void RejectLog::Source::Reject(std::uint64_t line, std::string_view cause) {
@@ -43,7 +52,7 @@ void RejectLog::Source::Flaw(std::uint64_t line, std::string_view what) {
 }
 
 void RejectLog::Source::Notice(std::string_view text) {
-  log_.Report(fmt::format("{}: {}", name_, text));
+  log_.Mention(fmt::format("{}: {}", name_, text));
 }
 
 }  // namespace editq

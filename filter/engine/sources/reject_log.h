@@ -33,6 +33,8 @@ class RejectLog {
   void Open(const std::string& path, File::Mode mode);
   // Says `text`, unless there has been a flood of messages.
   void Report(std::string_view text);
+  // The same for what is no warning.
+  void Mention(std::string_view text);
 
   std::uint64_t rejects() const { return rejects_; }
   std::uint64_t flaws() const { return flaws_; }
@@ -41,6 +43,8 @@ class RejectLog {
 
  private:
   static constexpr double kBurst = 200;
+
+  bool Allowed();
 
   std::optional<File> file_;
   const Source* unfinished_ = nullptr;  // Whose long line the file ends in the middle of.
