@@ -8,6 +8,7 @@
 #include "core/distributions.h"
 #include "core/editor.h"
 #include "core/esd_screen.h"
+#include "core/long_esd.h"
 
 namespace editq {
 namespace {
@@ -15,6 +16,8 @@ namespace {
 constexpr double kSodAlpha = 0.05;
 constexpr std::size_t kSodMostSteps = 19;
 constexpr std::size_t kCachedTables = 256;
+// Above this size, which SOD never has, a pass for each step would be slow.
+constexpr std::size_t kLongSample = 2000;
 
 std::size_t RoundedRoot(std::size_t n) {
   return static_cast<std::size_t>(std::lround(std::sqrt(static_cast<double>(n))));
@@ -112,7 +115,11 @@ void EsdScreen::TakeStep() {
 }
 
 std::size_t EsdScreen::Test(std::size_t k) {
-  while (steps_.size() < k && !rest_are_equal_) TakeStep();
+  if (size_ > kLongSample) {
+    steps_ = StepsOfLongSample(left_, k);
+  } else {
+    while (steps_.size() < k && !rest_are_equal_) TakeStep();
+  }
   const std::vector<double>& critical = CriticalValues(k);
   result_.k_tried.push_back(k);
   result_.steps.clear();

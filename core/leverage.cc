@@ -77,34 +77,32 @@ std::vector<double> DistancesFrom(const Eigen::MatrixXd& z, Index from) {
   return distances;
 }
 
-void MeasurePoints(const Eigen::MatrixXd& z, std::vector<LeveragePoint>& points) {
-  const Eigen::VectorXd norms = z.rowwise().norm();
+// Those from `from` on, at most kTileColumns of them.
+void MeasurePoints(const Eigen::MatrixXd& z, Index from, Index count,
+                   std::vector<LeveragePoint>& points) {
+  const Eigen::VectorXd norms = z.middleRows(from, count).rowwise().norm();
+  Eigen::MatrixXd directions = z.middleRows(from, count).transpose();
+  for (Index k = 0; k < count; ++k) directions.col(k) /= std::max(norms[k], kNothing);
+  std::array<double, kTileColumns> density{};
+  std::array<Index, kTileColumns> beyond{};
   Eigen::MatrixXd tile;
-  for (Index from = 0; from < z.rows(); from += kTileColumns) {
-    const Index count = std::min(kTileColumns, z.rows() - from);
-    Eigen::MatrixXd directions = z.middleRows(from, count).transpose();
-    for (Index k = 0; k < count; ++k) directions.col(k) /= std::max(norms[from + k], kNothing);
-    std::array<double, kTileColumns> density{};
-    std::array<Index, kTileColumns> beyond{};
-    for (Index to = 0; to < z.rows(); to += kTileRows) {
-      tile.noalias() = z.middleRows(to, std::min(kTileRows, z.rows() - to)) * directions;
-      for (Index k = 0; k < count; ++k) {
-        const Index self = from + k - to;
-        if (self >= 0 && self < tile.rows()) tile(self, k) = -HUGE_VAL;
-        const auto distance =
-            norms[from + k] - Eigen::Map<const Eigen::ArrayXd>(&tile(0, k), tile.rows());
-        density[static_cast<std::size_t>(k)] += (distance.abs() + kDensityFloor).inverse().sum();
-        if (distance.minCoeff() <= kNothing)
-          beyond[static_cast<std::size_t>(k)] += (distance <= kNothing).count();
-      }
-    }
+  for (Index to = 0; to < z.rows(); to += kTileRows) {
+    tile.noalias() = z.middleRows(to, std::min(kTileRows, z.rows() - to)) * directions;
     for (Index k = 0; k < count; ++k) {
-      LeveragePoint& point = points[static_cast<std::size_t>(from + k)];
-      if (norms[from + k] <= kNothing) continue;
-      point.norm = norms[from + k];
-      point.density = density[static_cast<std::size_t>(k)];
-      point.outdistanced_by = static_cast<std::size_t>(beyond[static_cast<std::size_t>(k)]);
+      const Index self = from + k - to;
+      if (self >= 0 && self < tile.rows()) tile(self, k) = -HUGE_VAL;
+      const auto distance = norms[k] - Eigen::Map<const Eigen::ArrayXd>(&tile(0, k), tile.rows());
+      density[static_cast<std::size_t>(k)] += (distance.abs() + kDensityFloor).inverse().sum();
+      if (distance.minCoeff() <= kNothing)
+        beyond[static_cast<std::size_t>(k)] += (distance <= kNothing).count();
     }
+  }
+  for (Index k = 0; k < count; ++k) {
+    LeveragePoint& point = points[static_cast<std::size_t>(from + k)];
+    if (norms[k] <= kNothing) continue;
+    point.norm = norms[k];
+    point.density = density[static_cast<std::size_t>(k)];
+    point.outdistanced_by = static_cast<std::size_t>(beyond[static_cast<std::size_t>(k)]);
   }
 }
 
@@ -141,30 +139,38 @@ std::optional<double> FindCutoff(const std::vector<double>& distances, double no
   return radius;
 }
 
+void AddGroupOf(std::size_t head, const Eigen::MatrixXd& z, const LeverageOptions& options,
+                LeverageResult& result) {
+  const LeveragePoint& point = result.points[head];
+  if (!point.outdistanced_by || *point.outdistanced_by > options.depth) return;
+  const std::vector<double> distances = DistancesFrom(z, static_cast<Index>(head));
+  const std::optional<double> cutoff =
+      options.cutoff ? options.cutoff : FindCutoff(distances, point.norm);
+  if (!cutoff) return;
+  LeverageGroup group;
+  group.head = head;
+  for (std::size_t j = 0; j < distances.size(); ++j) {
+    const double size = std::abs(distances[j]);
+    if (size > *cutoff) {
+      group.next = std::min(group.next.value_or(size), size);
+    } else if (j != head) {
+      group.members.push_back(j);
+      group.radius = std::max(group.radius, size);
+    }
+  }
+  if (!group.members.empty()) result.groups.push_back(std::move(group));
+}
+
 // The Data Point Algorithm: fills in the points' norms, densities, outdistancers and groups.
 void FindGroups(std::span<const Variable> columns, const LeverageOptions& options,
-                LeverageResult& result) {
+                const Progress& progress, LeverageResult& result) {
   const Eigen::MatrixXd z = Scaled(columns);
-  MeasurePoints(z, result.points);
-  for (std::size_t head = 0; head < result.points.size(); ++head) {
-    const LeveragePoint& point = result.points[head];
-    if (!point.outdistanced_by || *point.outdistanced_by > options.depth) continue;
-    const std::vector<double> distances = DistancesFrom(z, static_cast<Index>(head));
-    const std::optional<double> cutoff =
-        options.cutoff ? options.cutoff : FindCutoff(distances, point.norm);
-    if (!cutoff) continue;
-    LeverageGroup group;
-    group.head = head;
-    for (std::size_t j = 0; j < distances.size(); ++j) {
-      const double size = std::abs(distances[j]);
-      if (size > *cutoff) {
-        group.next = std::min(group.next.value_or(size), size);
-      } else if (j != head) {
-        group.members.push_back(j);
-        group.radius = std::max(group.radius, size);
-      }
-    }
-    if (!group.members.empty()) result.groups.push_back(std::move(group));
+  for (Index from = 0; from < z.rows(); from += kTileColumns) {
+    if (progress) progress(static_cast<double>(from) / static_cast<double>(z.rows()));
+    const Index count = std::min(kTileColumns, z.rows() - from);
+    MeasurePoints(z, from, count, result.points);
+    for (Index head = from; head < from + count; ++head)
+      AddGroupOf(static_cast<std::size_t>(head), z, options, result);
   }
 }
 
@@ -172,6 +178,11 @@ void FindGroups(std::span<const Variable> columns, const LeverageOptions& option
 
 LeverageResult FindLeverage(std::span<const Variable> columns, const Variable* y,
                             const LeverageOptions& options) {
+  return FindLeverage(columns, y, options, {});
+}
+
+LeverageResult FindLeverage(std::span<const Variable> columns, const Variable* y,
+                            const LeverageOptions& options, const Progress& progress) {
   if (columns.empty()) throw DataError("there is no column");
   if (!(options.cutoff.value_or(0) >= 0)) throw DataError("the cutoff must not be negative");
   const std::size_t rows = columns[0].values.size();
@@ -212,7 +223,7 @@ LeverageResult FindLeverage(std::span<const Variable> columns, const Variable* y
   }
   std::ranges::stable_sort(result.leverage_points, std::greater(),
                            [&](std::size_t i) { return result.points[i].hat; });
-  FindGroups(varying, options, result);
+  FindGroups(varying, options, progress, result);
   return result;
 }
 

@@ -79,6 +79,11 @@ double PartialCorrelation(double with, double without) {
 
 RegressionResult Regress(std::span<const Variable> predictors, const Variable& y,
                          const RegressionOptions& options) {
+  return Regress(predictors, y, options, {});
+}
+
+RegressionResult Regress(std::span<const Variable> predictors, const Variable& y,
+                         const RegressionOptions& options, const Progress& progress) {
   if (predictors.empty() || options.degree == 0) throw DataError("there is no predictor");
   const std::size_t rows = y.values.size();
   const std::size_t unknowns = predictors.size() * options.degree + (options.intercept ? 1 : 0);
@@ -108,6 +113,8 @@ RegressionResult Regress(std::span<const Variable> predictors, const Variable& y
     if (!options.screen || step.terms.size() == 1) return result;
     r = r.Without(first + step.weakest);
     names.erase(names.begin() + static_cast<std::ptrdiff_t>(first + step.weakest));
+    if (progress)
+      progress(1 - std::pow(static_cast<double>(names.size()) / static_cast<double>(unknowns), 4));
   }
 }
 

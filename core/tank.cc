@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "core/distributions.h"
+#include "core/least_squares.h"
 
 namespace editq {
 namespace {
@@ -27,14 +28,20 @@ std::string Named(TankSection section) {
          (std::isinf(section.high) ? "" : Shown(section.high));
 }
 
+bool Falls(const TankRun& run) { return run.size() > 1 && run.back().reading < run[0].reading; }
+
 void ValidateRun(const TankRun& run, const std::string& name) {
+  const bool falls = Falls(run);
   for (std::size_t i = 0; i < run.size(); ++i) {
-    const std::string place = name + ", point " + std::to_string(i + 1) + ": ";
+    const auto refuse = [&](const std::string& cause) {
+      throw DataError(name + ", point " + std::to_string(i + 1) + ": " + cause);
+    };
     if (!std::isfinite(run[i].reading) || !std::isfinite(run[i].volume))
-      throw DataError(place + "a value is no number");
-    if (i > 0 && run[i].reading <= run[i - 1].reading) {
-      throw DataError(place + "the readings must rise, but " + Shown(run[i].reading) + " follows " +
-                      Shown(run[i - 1].reading));
+      refuse("a value is no number");
+    if (i > 0 && (run[i].reading - run[i - 1].reading) * (falls ? -1 : 1) <= 0) {
+      refuse(std::string("the readings must ") + (falls ? "fall" : "rise") +
+             " throughout the run, but " + Shown(run[i].reading) + " follows " +
+             Shown(run[i - 1].reading));
     }
   }
 }
@@ -91,6 +98,48 @@ void Fit(const TankRun& run, std::span<const std::size_t> points, const TankOpti
   }
 }
 
+// A curved tank loses end point after end point, and a fit for each would take the square of their
+// number. So those of a long section are deleted by running sums, for as long as these keep their
+// digits. `fit` is that of `points`; returns the points that are left.
+std::span<const std::size_t> DeleteByRunningSums(const TankRun& run,
+                                                 std::span<const std::size_t> points,
+                                                 double maverick, SectionFit& fit) {
+  constexpr std::size_t kShortSection = 200;
+  constexpr Wide kTrustedShare = 1e-3L;
+  const auto rise = [&](std::size_t k) -> Wide {
+    return run[points[k + 1]].reading - run[points[k]].reading;
+  };
+  const auto miss = [&](std::size_t k) {
+    return fit.increments[k].sign * std::sqrt(fit.increments[k].contribution * rise(k));
+  };
+  Wide rises = 0;
+  Wide misses = 0;
+  Wide contributions = 0;
+  const auto add = [&](std::size_t k, Wide weight) {
+    rises += weight * rise(k);
+    misses += weight * miss(k);
+    contributions += weight * fit.increments[k].contribution;
+  };
+  std::size_t first = 0;
+  std::size_t count = fit.increments.size();
+  for (std::size_t k = 0; k < count; ++k) add(k, 1);
+  const Wide least_trusted = kTrustedShare * contributions;
+  for (; count > kShortSection; --count) {
+    const Wide turn = misses / rises;  // From the slope of these points to that of the fit.
+    const Wide sum = contributions - turn * misses;
+    const auto ratio = [&](std::size_t k) {
+      const Wide own_miss = miss(k) - turn * rise(k);
+      return own_miss * own_miss / rise(k) / sum * static_cast<Wide>(count);
+    };
+    const std::size_t last = first + count - 1;
+    if (!(sum > least_trusted) || std::max(ratio(first), ratio(last)) < maverick) break;
+    const bool at_front = ratio(first) >= ratio(last);
+    fit.deleted.push_back(points[at_front ? first : last + 1]);
+    add(at_front ? first++ : last, -1);
+  }
+  return points.subspan(first, count + 1);
+}
+
 // One sampling of one section of one run.
 SectionFit FitSection(const TankRun& run, TankSection section, std::size_t stride,
                       std::size_t start, const TankOptions& options) {
@@ -110,6 +159,9 @@ SectionFit FitSection(const TankRun& run, TankSection section, std::size_t strid
     const TankIncrement& back = fit.increments.back();
     if (std::max(front.ratio, back.ratio) < options.maverick || points.size() == kFewestTankPoints)
       break;
+    const std::size_t before = points.size();
+    points = DeleteByRunningSums(run, points, options.maverick, fit);
+    if (points.size() < before) continue;
     const bool at_front = front.ratio >= back.ratio;
     fit.deleted.push_back(at_front ? points.front() : points.back());
     points = points.subspan(at_front ? 1 : 0, points.size() - 1);
@@ -117,12 +169,25 @@ SectionFit FitSection(const TankRun& run, TankSection section, std::size_t strid
   return fit;
 }
 
+// Makes a fit of a reversed run refer to the run itself, whose last index is `last`.
+void TurnRound(SectionFit& fit, std::size_t last) {
+  std::ranges::reverse(fit.increments);
+  for (TankIncrement& increment : fit.increments) {
+    increment.to = last - (increment.to - fit.stride);
+    increment.sign = -increment.sign;
+  }
+  for (std::size_t& point : fit.deleted) point = last - point;
+}
+
 SectionResult FitEverySampling(const TankRun& run, TankSection section, const TankOptions& options,
                                const std::string& name) {
+  const TankRun reversed = Falls(run) ? TankRun(run.rbegin(), run.rend()) : TankRun();
   SectionResult result;
   for (std::size_t stride = 1; stride <= kLongestStride; ++stride) {
     for (std::size_t start = 1; start <= stride; ++start) {
-      result.samplings.push_back(FitSection(run, section, stride, start, options));
+      result.samplings.push_back(
+          FitSection(Falls(run) ? reversed : run, section, stride, start, options));
+      if (Falls(run)) TurnRound(result.samplings.back(), run.size() - 1);
       if (stride == options.stride && start == options.start) result.fit = result.samplings.back();
     }
   }

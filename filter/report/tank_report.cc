@@ -27,6 +27,14 @@ std::vector<std::size_t> DeletedNumbers(const SectionFit& fit) {
   return numbers;
 }
 
+std::string_view RemarkOn(const TankRun& run) {
+  if (run.back().reading > run.front().reading) return "";
+  return run.back().volume <= run.front().volume
+             ? "  The readings fall: this is a drain run.\n"
+             : "  The readings fall as the volumes rise, so the slope is negative. If these are "
+               "volumes drawn off,\n  so are the calibration's.\n";
+}
+
 // Four decimals, as the report prints, unless the units make that too few.
 std::string Variance(double value) {
   return std::abs(value) >= 1 ? fmt::format("{:.4f}", value) : Figure(value, 5);
@@ -211,9 +219,9 @@ std::string TankReport::Text() const {
   for (std::size_t i = 0; i < runs_.size(); ++i) {
     for (std::size_t j = 0; j < result_.sections.size(); ++j) {
       parts.push_back(fmt::format(
-          "Run {} ({}), section {}\n  {} in the run, {} left out as missing or failed\n{}", i + 1,
+          "Run {} ({}), section {}\n  {} in the run, {} left out as missing or failed\n{}{}", i + 1,
           Printable(runs_[i].name), j + 1, Counted(runs_[i].points.size(), "row"),
-          runs_[i].left_out, SectionText(runs_[i], result_.runs[i][j])));
+          runs_[i].left_out, RemarkOn(runs_[i].points), SectionText(runs_[i], result_.runs[i][j])));
     }
   }
   for (std::size_t j = 0; j < result_.sections.size() && runs_.size() > 1; ++j) {

@@ -179,6 +179,25 @@ def test_tank_matches_figure_10():
     assert "6 suspects, 0 mavericks" in run("tank", FIGURE_10, "--samplings").out
 
 
+def test_a_drain_run_gives_the_calibration_of_the_same_filling(tmp_path):
+    head, *lines = FIGURE_10.read_text().split()
+    drained = write(tmp_path, "drained.csv", "\n".join([head, *reversed(lines)]))
+    up, down = (run_json("tank", path) for path in (FIGURE_10, drained))
+    assert down["sections"] == up["sections"]
+    (up,), (down,) = (result["runs"][0]["sections"] for result in (up, down))
+    # Points keep the numbers of the file's rows, and an increment ends at its lower reading.
+    assert down["suspects"] == sorted(len(lines) + 2 - point for point in up["suspects"])
+    assert down["signs"] == [-sign for sign in reversed(up["signs"])]
+    assert "drain run" in run("tank", drained).out
+    assert run_json("tank", FIGURE_10, drained)["sections"][0]["slopes_agree"]
+
+
+def test_volumes_that_are_drawn_off_give_a_falling_line():
+    data = csv_of("reading,increment", [(9, 0), (8, 10.1), (7, 9.9), (6, 10.2), (5, 9.8)])
+    assert run_json("tank", data=data)["sections"][0]["calibration"]["beta"] == pytest.approx(-10)
+    assert "drawn off" in run("tank", data=data).out
+
+
 def test_raw_rows_are_ordered_converted_and_rounded():
     data = csv_of(
         "sequence,reading,increment,DM,DT",
@@ -313,10 +332,11 @@ def test_analyses_read_filtered_output_and_leave_out_failed_samples(form):
         (["esd"], "a\n1\n2\n", 1, "too few rows"),
         (["esd"], "a,b\n1,2\n", 2, "--column"),
         (["tank"], "reading,volume\n1,1\n3,2\n3,3\n4,4\n", 1, "point 3: the readings must rise"),
+        (["tank"], "reading,volume\n5,5\n3,3\n4,4\n1,1\n", 1, "point 3: the readings must fall"),
         (["tank"], "reading,volume\n1,1\n3,2\n", 1, "too few rows"),
         (["tank", "--section", "0:5", "--section", "4:9"], "", 2, "0:5 and 4:9 overlap"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_unusable_data_get_a_message_that_names_the_cause(arguments, data, status, message):
     done = run(*arguments, data=data, status=status)

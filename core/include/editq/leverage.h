@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "editq/data_error.h"
+#include "editq/progress.h"
 #include "editq/variable.h"
 
 namespace editq {
@@ -61,6 +62,8 @@ struct LeverageResult {
 // Throws DataError for too few rows, or for collinear columns, which it names.
 LeverageResult FindLeverage(std::span<const Variable> columns, const Variable* y,
                             const LeverageOptions& options = {});
+LeverageResult FindLeverage(std::span<const Variable> columns, const Variable* y,
+                            const LeverageOptions& options, const Progress& progress);
 
 // d(from, j) for every j. Throws DataError if that point lies at the centroid.
 std::vector<double> NormalDistances(std::span<const Variable> columns, std::size_t from);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "editq/data_error.h"
+#include "editq/progress.h"
 #include "editq/variable.h"
 
 namespace editq {
@@ -57,6 +58,9 @@ struct RegressionResult {
 // constant or collinear, which it names.
 RegressionResult Regress(std::span<const Variable> predictors, const Variable& y,
                          const RegressionOptions& options = {});
+// Screening takes long with hundreds of predictors: its time grows with their fourth power.
+RegressionResult Regress(std::span<const Variable> predictors, const Variable& y,
+                         const RegressionOptions& options, const Progress& progress);
 
 // The partial correlation of a predictor, from the multiple correlations with and without it.
 double PartialCorrelation(double with, double without);

@@ -126,8 +126,9 @@ struct TankResult {
   std::vector<SectionCalibration> sections;
 };
 
-// Throws DataError for readings that don't rise or are negative, for overlapping sections, and for
-// a section with fewer than three points.
+// A run's readings rise or, if the tank is drained, fall. Either way a line's first point, and a
+// sampling's start, are at the low readings. Throws DataError for readings that turn back, stand
+// still or are negative, for overlapping sections, and for a section with fewer than three points.
 TankResult CalibrateTank(std::span<const TankRun> runs, const TankOptions& options = {});
 
 struct TankVolume {
