@@ -48,46 +48,68 @@ std::vector<std::string> DataTable::Measurements(std::string_view but) const {
   return names;
 }
 
+std::vector<double> DataTable::EveryRowOf(const Column& column) const {
+  std::vector<double> values(times.size(), kNoValue);
+  for (std::size_t i = 0; i < column.rows.size(); ++i) values[column.rows[i]] = column.values[i];
+  return values;
+}
+
+std::vector<Nanoseconds> DataTable::TimesOf(const Column& column) const {
+  std::vector<Nanoseconds> own(column.rows.size());
+  std::ranges::transform(column.rows, own.begin(), [&](std::uint32_t row) { return times[row]; });
+  return own;
+}
+
 Selection DataTable::Select(const std::vector<std::string>& names, std::string_view option) const {
   Selection selection;
-  std::vector<bool> usable(times.size(), true);
+  std::vector<const Column*> chosen;
+  std::vector<std::uint32_t> counts(times.size());  // Of each row's usable values.
   for (const std::string& name : names) {
-    const Column& column = Find(name, option);
+    const Column& column = *chosen.emplace_back(&Find(name, option));
     if (std::ranges::none_of(column.values, [](double v) { return std::isfinite(v); })) {
       throw DataError(
           fmt::format("too few rows: every value of {} is missing or failed", Quoted(column.name)));
     }
     selection.names.push_back(column.name);
-    for (std::size_t row = 0; row < usable.size(); ++row) {
-      if (!std::isfinite(column.values[row])) usable[row] = false;
+    for (std::size_t i = 0; i < column.rows.size(); ++i)
+      counts[column.rows[i]] += std::isfinite(column.values[i]) ? 1 : 0;
+  }
+  std::vector<std::uint32_t> places(times.size());
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    places[row] = static_cast<std::uint32_t>(selection.size());
+    if (counts[row] == names.size()) selection.rows.push_back(row + 1);
+  }
+  selection.left_out = times.size() - selection.size();
+  for (const Column* column : chosen) {
+    std::vector<double>& kept = selection.columns.emplace_back(selection.size());
+    for (std::size_t i = 0; i < column->rows.size(); ++i) {
+      const std::uint32_t row = column->rows[i];
+      if (counts[row] == names.size()) kept[places[row]] = column->values[i];
     }
-  }
-  for (std::size_t row = 0; row < usable.size(); ++row) {
-    if (usable[row]) selection.rows.push_back(row + 1);
-  }
-  selection.left_out = usable.size() - selection.size();
-  for (const std::string& name : selection.names) {
-    const std::vector<double>& values = Find(name, option).values;
-    std::vector<double>& kept = selection.columns.emplace_back();
-    kept.reserve(selection.size());
-    for (const std::size_t row : selection.rows) kept.push_back(values[row - 1]);
   }
   return selection;
 }
 
+bool DataTableBuilder::IsFilled(ChannelId id, std::uint32_t row) {
+  if (id >= filled_.size() || row >= filled_[id].end) return false;
+  if (row + 1 == filled_[id].end) return true;
+  const std::vector<std::uint32_t>& all = table_.columns[id].rows;
+  std::unordered_set<std::uint32_t>& known = filled_[id].rows;
+  known.insert(all.begin() + std::ssize(known), all.end());
+  return known.contains(row);
+}
+
 void DataTableBuilder::Add(const Batch& batch) {
   const bool wide = batch.layout->format == Format::kTable && !batch.layout->keyed;
-  const auto is_filled = [&](ChannelId id, std::size_t row) {
-    return id < filled_.size() && row < filled_[id].size() && filled_[id][row];
-  };
+  if (table_.times.size() + batch.rows.size() > UINT32_MAX)
+    throw InputError(fmt::format("an analysis takes at most {} rows", WithCommas(UINT32_MAX)));
   for (const Row& row : batch.rows) {
     if (row.cell_count == 0) continue;
     const std::span ids(batch.channels.data() + row.first_cell, row.cell_count);
-    std::size_t at = table_.times.size();
+    auto at = static_cast<std::uint32_t>(table_.times.size());
     if (!wide) {
-      std::size_t& shared = row_at_.try_emplace(row.time, at).first->second;
-      if (std::ranges::any_of(ids, [&](ChannelId id) { return is_filled(id, shared); }))
-        shared = at;
+      std::uint32_t& shared = row_at_.try_emplace(row.time, at).first->second;
+      if (std::ranges::any_of(ids, [&](ChannelId id) { return IsFilled(id, shared); })) shared = at;
       at = shared;
     }
     if (at == table_.times.size()) table_.times.push_back(row.time);
@@ -96,22 +118,18 @@ void DataTableBuilder::Add(const Batch& batch) {
         table_.columns.resize(ids[i] + 1);
         filled_.resize(ids[i] + 1);
       }
-      std::vector<double>& values = table_.columns[ids[i]].values;
-      if (at >= values.size()) {
-        values.resize(at + 1, kNoValue);
-        filled_[ids[i]].resize(at + 1);
-      }
-      values[at] = batch.values[row.first_cell + i];
-      filled_[ids[i]][at] = true;
+      const double value = batch.values[row.first_cell + i];
+      if (wide && std::isnan(value)) continue;
+      table_.columns[ids[i]].values.push_back(value);
+      table_.columns[ids[i]].rows.push_back(at);
+      filled_[ids[i]].end = std::max(filled_[ids[i]].end, at + 1);
     }
   }
 }
 
 DataTable DataTableBuilder::Finish() {
-  for (ChannelId id = 0; id < table_.columns.size(); ++id) {
+  for (ChannelId id = 0; id < table_.columns.size(); ++id)
     table_.columns[id].name = ToUtf8(directory_.Name(id));
-    table_.columns[id].values.resize(table_.times.size(), kNoValue);
-  }
   return std::move(table_);
 }
 

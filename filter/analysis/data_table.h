@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "editq/variable.h"
@@ -25,11 +27,13 @@ struct Selection {
   std::size_t left_out = 0;       // Rows with a missing or failed value in one of the columns.
 };
 
-// Whole inputs, in memory, with a column for each channel. NaN marks a missing or failed sample.
+// Whole inputs, in memory, with a column for each channel. A column holds only the samples that it
+// has, since channels on their own clocks share few rows. NaN marks a missing or failed sample.
 struct DataTable {
   struct Column {
     std::string name;
-    std::vector<double> values;
+    std::vector<double> values;       // In the order in which they came,
+    std::vector<std::uint32_t> rows;  // and the row of each, from 0.
     bool auxiliary = false;  // A counter, a code or the time: used only if asked for by name.
     std::shared_ptr<const ChannelPlan> plan{};  // How the filter would check it.
   };
@@ -39,6 +43,9 @@ struct DataTable {
   const Column& Find(std::string_view name, std::string_view option) const;
   // The names of the columns that an analysis takes by default, except `but`.
   std::vector<std::string> Measurements(std::string_view but = {}) const;
+  // A value for each row of the table.
+  std::vector<double> EveryRowOf(const Column& column) const;
+  std::vector<Nanoseconds> TimesOf(const Column& column) const;
   Selection Select(const std::vector<std::string>& names, std::string_view option) const;
 
   std::vector<Column> columns;
@@ -55,10 +62,18 @@ class DataTableBuilder {
   DataTable Finish();
 
  private:
+  // The rows that a column has. Most columns fill theirs in order, and never need the set.
+  struct Filled {
+    std::uint32_t end = 0;
+    std::unordered_set<std::uint32_t> rows;
+  };
+
+  bool IsFilled(ChannelId id, std::uint32_t row);
+
   const ChannelDirectory& directory_;
   DataTable table_;
-  std::vector<std::vector<bool>> filled_;
-  std::unordered_map<Nanoseconds, std::size_t> row_at_;
+  std::vector<Filled> filled_;
+  std::unordered_map<Nanoseconds, std::uint32_t> row_at_;
 };
 
 }  // namespace editq

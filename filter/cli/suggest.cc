@@ -34,7 +34,7 @@ std::string FromData(const Arguments& arguments) {
   for (const DataTable::Column& column : table.columns) {
     if (!column.auxiliary && column.plan)
       text += SuggestedTable(column.name, column.plan->options,
-                             ProfileOf(column.plan, table.times, column.values));
+                             ProfileOf(column.plan, table.TimesOf(column), column.values));
   }
   return text;
 }

@@ -26,7 +26,7 @@ TankRun ConvertRaw(const DataTable& table, const Arguments& arguments) {
     rows[i].standard_value = arguments.Number("--standard-value", 1);
   }
   const auto fill = [&](const std::string& name, double RawTankRow::*field) {
-    const std::vector<double>& values = table.Find(name, "--reading").values;
+    const std::vector<double> values = table.EveryRowOf(table.Find(name, "--reading"));
     for (std::size_t i = 0; i < rows.size(); ++i) {
       if (std::isnan(values[i])) {
         throw DataError(fmt::format(
@@ -87,7 +87,7 @@ TankReport Calibrate(const Arguments& arguments) {
           path, table.Select({table.Find(arguments.analysis.reading, "--reading").name, volume},
                              "--volume")));
     }
-    if (std::isnan(factor) && table.Has("if")) factor = table.Find("if", "").values[0];
+    if (std::isnan(factor) && table.Has("if")) factor = table.EveryRowOf(table.Find("if", ""))[0];
   }
   TankReport report(std::move(runs), options);
   if (!std::isnan(factor))

@@ -1,6 +1,7 @@
 #include "filter/engine/sources/table_loader.h"
 
 #include <algorithm>
+#include <set>
 
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
@@ -11,8 +12,9 @@ namespace {
 
 void AddTimeColumn(DataTable& table, const std::string& name) {
   if (std::ranges::count(table.columns, name, &DataTable::Column::name) > 0) return;
-  DataTable::Column column{name, {}, true};
+  DataTable::Column column{name, {}, {}, true};
   for (const Nanoseconds time : table.times) {
+    column.rows.push_back(static_cast<std::uint32_t>(column.rows.size()));
     column.values.push_back(
         static_cast<double>((static_cast<long double>(time) - table.times[0]) / kSecond));
   }
@@ -37,15 +39,16 @@ DataTable LoadTable(const std::vector<std::string>& paths, Config& config) {
     throw InputError("there are bad lines, and --strict is on");
 
   const TableSpec* spec = feed.reader().table();
+  std::set<std::string_view> auxiliary;
+  for (std::size_t i = 0; spec != nullptr && i < spec->columns.size(); ++i) {
+    if (spec->columns[i].auxiliary) auxiliary.insert(spec->columns[i].name);
+  }
   for (ChannelId id = 0; id < table.columns.size(); ++id) {
     DataTable::Column& column = table.columns[id];
     column.plan = config.channels.PlanFor(directory, id);
     for (const double sentinel : column.plan->options.missing)
       std::ranges::replace(column.values, sentinel, kNoValue);
-    column.auxiliary =
-        spec != nullptr && std::ranges::any_of(spec->columns, [&](const ColumnSpec& own) {
-          return own.auxiliary && own.name == directory.Field(id);
-        });
+    column.auxiliary = auxiliary.contains(directory.Field(id));
   }
   bool timed = spec == nullptr;
   for (std::size_t i = 0; spec != nullptr && i < spec->columns.size() && !timed; ++i) {
