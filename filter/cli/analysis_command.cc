@@ -6,6 +6,31 @@
 #include "filter/text/text.h"
 
 namespace editq {
+namespace {
+
+// For a page, which must stay small enough to open: long tables and long lists are cut short.
+std::string Abridged(std::string_view text) {
+  constexpr std::size_t kMostLinesInARow = 250;
+  constexpr std::size_t kLongestLine = 2000;
+  std::string kept;
+  std::size_t in_a_row = 0;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    in_a_row = line.empty() ? 0 : in_a_row + 1;
+    if (in_a_row <= kMostLinesInARow) {
+      const std::size_t cut =
+          line.size() > kLongestLine ? line.rfind(' ', kLongestLine) : std::string_view::npos;
+      kept.append(line.substr(0, cut)).append(cut == std::string_view::npos ? "\n" : " and more\n");
+    } else if (text.empty() || text[0] == '\n') {
+      kept += "  and " + Counted(in_a_row - kMostLinesInARow, "more line") +
+              ", which the command prints\n";
+    }
+  }
+  return kept;
+}
+
+}  // namespace
 
 DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::string>& paths) {
   Config config = arguments.config.Load();
@@ -33,7 +58,8 @@ int Present(const Arguments& arguments, const Report& report) {
     const std::string title = text.substr(0, text.find('\n'));
     OpenOutput(arguments, "--html")
         .Write(Page(title, report.Charts() + "<h2>Figures</h2>\n<pre>" +
-                               Html(text.substr(title.size())) + "</pre>\n"));
+                               Html(Abridged(std::string_view(text).substr(title.size()))) +
+                               "</pre>\n"));
   }
   if (!arguments.Has("--json")) {
     Print(report.Text());

@@ -1,11 +1,16 @@
 #include "filter/cli/analysis_command.h"
 #include "filter/report/leverage_report.h"
+#include "filter/report/progress_meter.h"
+#include "filter/text/text.h"
 
 namespace editq {
 namespace {
 
 int RunLeverage(const Arguments& arguments) {
-  LeverageReport report(SelectXAndY(arguments), arguments.Has("--y"), arguments.analysis.leverage);
+  Selection data = SelectXAndY(arguments);
+  const std::string job = "the leverage of " + Counted(data.size(), "row");
+  LeverageReport report(std::move(data), arguments.Has("--y"), arguments.analysis.leverage,
+                        ProgressMeter(job).Callback());
   if (arguments.Has("--point")) report.ShowDistancesFrom(arguments.Count("--point", 0, 1));
   return Present(arguments, report);
 }

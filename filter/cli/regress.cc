@@ -1,4 +1,5 @@
 #include "filter/cli/analysis_command.h"
+#include "filter/report/progress_meter.h"
 #include "filter/report/regression_report.h"
 
 namespace editq {
@@ -8,7 +9,9 @@ int RunRegress(const Arguments& arguments) {
   AnalysisOptions options = arguments.analysis;
   options.regression.intercept = !arguments.Has("--no-intercept");
   options.regression.screen = !arguments.Has("--no-screen");
-  return Present(arguments, RegressionReport(SelectXAndY(arguments), options.regression));
+  const RegressionReport report(SelectXAndY(arguments), options.regression,
+                                ProgressMeter("the backward elimination").Callback());
+  return Present(arguments, report);
 }
 
 }  // namespace

@@ -35,10 +35,11 @@ std::string StemAndLeaf(std::vector<double> values) {
   return text;
 }
 
-LeverageReport::LeverageReport(Selection data, bool has_y, const LeverageOptions& options)
+LeverageReport::LeverageReport(Selection data, bool has_y, const LeverageOptions& options,
+                               const Progress& progress)
     : data_(std::move(data)), has_y_(has_y), options_(options) {
   const Variable y = has_y ? data_.Variables().back() : Variable{};
-  result_ = FindLeverage(Columns(), has_y ? &y : nullptr, options);
+  result_ = FindLeverage(Columns(), has_y ? &y : nullptr, options, progress);
 }
 
 std::vector<Variable> LeverageReport::Columns() const {

@@ -8,7 +8,8 @@ namespace editq {
 class LeverageReport final : public Report {
  public:
   // With `has_y`, that is the selection's last column.
-  LeverageReport(Selection data, bool has_y, const LeverageOptions& options);
+  LeverageReport(Selection data, bool has_y, const LeverageOptions& options,
+                 const Progress& progress);
 
   // Adds a stem-and-leaf display of the distances from the point in that row of the table.
   void ShowDistancesFrom(std::size_t row);

@@ -8,10 +8,12 @@
 
 namespace editq {
 
-RegressionReport::RegressionReport(Selection data, const RegressionOptions& options)
+RegressionReport::RegressionReport(Selection data, const RegressionOptions& options,
+                                   const Progress& progress)
     : data_(std::move(data)), options_(options) {
   const std::vector<Variable> variables = data_.Variables();
-  result_ = Regress(std::span(variables).first(variables.size() - 1), variables.back(), options);
+  result_ = Regress(std::span(variables).first(variables.size() - 1), variables.back(), options,
+                    progress);
 }
 
 std::string RegressionReport::StepText(std::size_t index) const {

@@ -8,7 +8,7 @@ namespace editq {
 class RegressionReport final : public Report {
  public:
   // The selection's last column is y.
-  RegressionReport(Selection data, const RegressionOptions& options);
+  RegressionReport(Selection data, const RegressionOptions& options, const Progress& progress);
 
   std::string Text() const override;
   std::string Charts() const override;

@@ -2,9 +2,13 @@
 
 #include "editq/v1/stream.pb.h"
 #include "filter/formats/proto/framing.h"
+#include "filter/io/clock.h"
+#include "filter/io/log.h"
 #include "filter/report/leverage_report.h"
+#include "filter/report/progress_meter.h"
 #include "filter/report/regression_report.h"
 #include "filter/report/tank_report.h"
+#include "filter/text/text.h"
 #include "filter/text/time/calendar.h"
 
 namespace editq {
@@ -12,24 +16,36 @@ namespace {
 
 constexpr std::size_t kMostQueuedBytes = std::size_t{16} << 20U;
 constexpr std::size_t kJobBytes = 512;
+constexpr Nanoseconds kTimeToFinish = 2 * kSecond;
 
-std::unique_ptr<Report> Analyse(const AnalysisOptions& options, Selection data) {
+std::unique_ptr<Report> Analyse(const AnalysisOptions& options, Selection data,
+                                const std::function<void()>& require_time) {
+  require_time();
+  ProgressMeter meter("the analysis " + Quoted(options.name) + " of " +
+                      Counted(data.size(), "row"));
+  const Progress progress = [&](double share) {
+    require_time();
+    meter.Show(share);
+  };
   if (options.kind == AnalysisKind::kRegress)
-    return std::make_unique<RegressionReport>(std::move(data), options.regression);
-  if (options.kind == AnalysisKind::kLeverage)
-    return std::make_unique<LeverageReport>(std::move(data), !options.y.empty(), options.leverage);
+    return std::make_unique<RegressionReport>(std::move(data), options.regression, progress);
+  if (options.kind == AnalysisKind::kLeverage) {
+    return std::make_unique<LeverageReport>(std::move(data), !options.y.empty(), options.leverage,
+                                            progress);
+  }
   return std::make_unique<TankReport>(std::vector{NamedRun::From(options.name, data)},
                                       options.tank);
 }
 
 // Analyses one window, and appends the result as a line of JSON or as a proto message.
-void AppendResult(const AnalysisOptions& options, Window window, Format format, Bytes& out) {
+void AppendResult(const AnalysisOptions& options, Window window, Format format,
+                  const std::function<void()>& require_time, Bytes& out) {
   const std::string kind(kAnalysisNames[static_cast<std::size_t>(options.kind)]);
   const std::size_t rows = window.data.size();
   JsonWriter result;
   try {
     if (window.problem.empty())
-      Analyse(options, std::move(window.data))->AddTo(result.BeginObject());
+      Analyse(options, std::move(window.data), require_time)->AddTo(result.BeginObject());
     result.EndObject();
   } catch (const DataError& error) {
     window.problem = error.what();
@@ -96,6 +112,25 @@ void AnalysisThread::Drain() {
   if (failure_) std::rethrow_exception(failure_);
 }
 
+void AnalysisThread::Hurry() {
+  std::int64_t never = INT64_MAX;
+  stop_time_.compare_exchange_strong(never, SteadyTime() + kTimeToFinish);
+}
+
+void AnalysisThread::SetDeadline(std::int64_t time, const char* cause) {
+  deadline_cause_ = cause;
+  deadline_ = time;
+}
+
+void AnalysisThread::RequireTime() {
+  if (const std::atomic<bool>* stop = stop_; stop != nullptr && *stop) Hurry();
+  const std::int64_t now = SteadyTime();
+  if (now < std::min<std::int64_t>(stop_time_, deadline_)) return;
+  const std::string cause = now >= stop_time_ ? "editq was stopped" : deadline_cause_.load();
+  if (!std::exchange(said_late_, true)) Say("windows of the analyses are skipped: " + cause);
+  throw DataError("skipped: " + cause);
+}
+
 void AnalysisThread::Work() {
   Bytes out;
   std::unique_lock lock(mutex_);
@@ -108,7 +143,8 @@ void AnalysisThread::Work() {
     std::exception_ptr failure;
     try {
       out.clear();
-      AppendResult(*job.options, std::move(job.window), format_, out);
+      AppendResult(
+          *job.options, std::move(job.window), format_, [this] { RequireTime(); }, out);
       write_(out);
     } catch (const std::exception&) {
       failure = std::current_exception();

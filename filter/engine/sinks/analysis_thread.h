@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <exception>
@@ -26,6 +27,14 @@ class AnalysisThread {
   // Waits until all is written. Both rethrow a failure to write.
   void Drain();
 
+  // The program is stopping. What isn't analysed within two seconds gets a result that says so.
+  // From any thread.
+  void Hurry();
+  // The same, once `stop` is set. It must last as long as there are windows to analyse.
+  void HurryOn(const std::atomic<bool>& stop) { stop_ = &stop; }
+  // Past this SteadyTime, windows are skipped for that cause, which must be a constant.
+  void SetDeadline(std::int64_t time, const char* cause);
+
  private:
   struct Job {
     std::shared_ptr<const AnalysisOptions> options;
@@ -34,6 +43,8 @@ class AnalysisThread {
   };
 
   void Work();
+  // Throws DataError if there is no time left.
+  void RequireTime();
 
   Format format_;
   bool patient_;
@@ -44,6 +55,11 @@ class AnalysisThread {
   std::size_t queued_bytes_ = 0;
   bool closing_ = false;
   std::exception_ptr failure_;
+  std::atomic<const std::atomic<bool>*> stop_ = nullptr;
+  std::atomic<std::int64_t> stop_time_ = INT64_MAX;
+  std::atomic<std::int64_t> deadline_ = INT64_MAX;
+  std::atomic<const char*> deadline_cause_ = "";
+  bool said_late_ = false;
   std::thread thread_;
 };
 

@@ -47,6 +47,16 @@ Points Curve(double from, double to, const Function& y_at) {
   return points;
 }
 
+// Enough of a smooth curve's points to draw it.
+Points Thinned(const Points& points) {
+  constexpr std::size_t kEnough = 1000;
+  if (points.size() <= kEnough) return points;
+  Points some;
+  for (std::size_t i = 0; i <= kEnough; ++i)
+    some.push_back(points[i * (points.size() - 1) / kEnough]);
+  return some;
+}
+
 // The calibration's band, about its line or, with `flattened`, about zero.
 Points BandOf(const TankLine& line, bool flattened) {
   const TankGauge gauge({line});
@@ -101,7 +111,7 @@ std::string EsdReport::Charts() const {
   Points both = statistics;
   both.insert(both.end(), critical.begin(), critical.end());
   Chart steps = Scatter(both, "step", "standard deviations");
-  steps.Line(critical, Mark::kGuide);
+  steps.Line(Thinned(critical), Mark::kGuide);
   steps.Marks(std::span(statistics).first(outliers.size()), Mark::kFail);
   steps.Marks(std::span(statistics).subspan(outliers.size()), Mark::kDot);
   return Legend(
