@@ -5,13 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/io/log.h"
 #include "filter/text/text.h"
 #include "filter/text/time/calendar.h"
 
 namespace editq {
 
 Accumulator::Accumulator(const AnalysisOptions& options, std::function<void(Window)> emit)
-    : options_(options.window),
+    : name_(options.name),
+      options_(options.window),
       names_(options.Channels()),
       identity_(fmt::format("{}\n{}\n{} {} {}", options.name, Join(names_, "\n"),
                             options_.timed ? "ns" : "rows", options_.length, options_.step)),
@@ -34,22 +36,34 @@ void Accumulator::Add(std::size_t column, Nanoseconds time, double value) {
 }
 
 void Accumulator::Align() {
+  constexpr std::size_t kRoundsBeforeHint = 10;
   using Queue = AccumulatorState::Queue;
   std::vector<Queue>& queues = state_.queues;
   while (std::ranges::none_of(queues, [](const Queue& queue) { return queue.times.empty(); })) {
     const auto [oldest, newest] = std::ranges::minmax_element(
         queues, {}, [](const Queue& queue) { return queue.times.front(); });
     const Nanoseconds oldest_time = oldest->times.front();
-    const bool aligned =
-        Elapsed(oldest_time, newest->times.front()) <= static_cast<double>(options_.tolerance);
-    if (aligned) AddRow(queues[0].times.front());
-    if (!aligned) ++state_.left_out;
+    const double spread = Elapsed(oldest_time, newest->times.front());
+    const bool aligned = spread <= static_cast<double>(options_.tolerance);
+    if (aligned) {
+      gap_.Aligned();
+      AddRow(queues[0].times.front());
+    } else {
+      ++state_.left_out;
+    }
     for (Queue& queue : queues) {
       if (!aligned && queue.times.front() != oldest_time) continue;
+      if (!aligned) gap_.Missed(static_cast<std::size_t>(&queue - queues.data()), spread / kSecond);
       queue.times.pop_front();
       queue.values.pop_front();
     }
+    if (!aligned) HintAtTolerance(kRoundsBeforeHint);
   }
+}
+
+void Accumulator::HintAtTolerance(std::size_t rounds) {
+  if (const std::optional<std::string> hint = gap_.TakeHint(rounds))
+    Say(fmt::format("the analysis {} gets no rows: {}", Quoted(name_), *hint));
 }
 
 void Accumulator::AddRow(Nanoseconds time) {
@@ -121,6 +135,7 @@ void Accumulator::Emit(bool complete) {
 }
 
 void Accumulator::Finish() {
+  if (!gap_.ever_aligned()) HintAtTolerance(1);
   if (state_.fresh > 0 && (options_.timed || options_.step == options_.length ||
                            std::ssize(state_.times) == static_cast<std::int64_t>(state_.fresh))) {
     Emit(false);

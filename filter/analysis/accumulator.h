@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "filter/analysis/analysis_options.h"
+#include "filter/analysis/clock_gap.h"
 #include "filter/analysis/data_table.h"
 
 namespace editq {
@@ -55,16 +56,19 @@ class Accumulator {
 
  private:
   void Align();
+  void HintAtTolerance(std::size_t rounds);
   void AddRow(Nanoseconds time);
   void CloseSpansBefore(Nanoseconds time);
   void Emit(bool complete);
   void DropRows(std::size_t count);
 
+  std::string name_;
   WindowOptions options_;
   std::vector<std::string> names_;
   std::string identity_;
   std::function<void(Window)> emit_;
   AccumulatorState state_;
+  ClockGap gap_{names_.size()};
 };
 
 }  // namespace editq

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import pytest
 from harness import (
@@ -17,7 +18,7 @@ from harness import (
     table,
     write,
 )
-from live import Daemon
+from live import Daemon, until
 
 FEED = ("--rows", 1000, "--channels", 3, "--interval", "1min", "--spikes", 0.01, "--dropouts", 0.01)
 REGRESS = '[[analysis]]\nkind = "regress"\ny = "ch3"\nx = ["ch1", "ch2"]\n'
@@ -96,6 +97,33 @@ def test_channels_are_aligned_within_a_tolerance_however_they_interleave(tmp_pat
         2, abs=0.01
     )
     assert result["result"]["rows_left_out"] == 50
+
+
+def on_two_clocks(rows, lag, every=1):
+    return "time,channel,value\n" + "".join(
+        f"{START + i},a,{a}\n" + f"{START + i + lag},b,{2 * a}\n" * (i % every == 0)
+        for i, a in enumerate(noisy(range(rows)))
+    )
+
+
+@pytest.mark.parametrize(("rows", "every"), [(200, 1), (200, 10), (5, 1)])
+@pytest.mark.parametrize("lag", [0.1, -0.1])
+def test_clocks_that_differ_get_a_hint_that_works(tmp_path, rows, every, lag):
+    config = '[[analysis]]\nkind = "regress"\ny = "b"\nx = "a"\nwindow = 1000\n'
+    options = "-c", write(tmp_path, "c.toml", config), "--analysis-output", tmp_path / "results"
+    data = on_two_clocks(rows, lag, every)
+    (hint,) = re.findall(r"0.1 s apart.*(tolerance = .*)", run("filter", *options, data=data).err)
+    _, (result,) = analyse(tmp_path, config + hint, data)
+    assert result["rows"] == rows // every
+    assert "tolerance" not in run("filter", *options, data=on_two_clocks(rows, 0, every)).err
+
+
+def test_a_daemon_gives_that_hint_while_it_runs(tmp_path):
+    config = '[[analysis]]\nkind = "regress"\ny = "b"\nx = "a"\nwindow = 50\n'
+    options = "-c", write(tmp_path, "c.toml", config), "--analysis-output", tmp_path / "results"
+    with Daemon(tmp_path, *options, "--max-delay", "100ms") as daemon:
+        daemon.send(on_two_clocks(100, 0.1))
+        until(lambda: 'tolerance = "0.15s"' in daemon.log())
 
 
 @pytest.mark.parametrize(
