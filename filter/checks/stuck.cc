@@ -31,6 +31,8 @@ constexpr double kDoubtedTimes = 3;
 constexpr double kShortestIcing = 18;
 // A band is tiny when this many fit into the channel's usual change.
 constexpr double kBandsInStep = 4;
+// A vane that has seized still rattles.
+constexpr double kBandsInCircle = 24;
 
 // The latest samples that lie within a tolerance of the first of them.
 struct Hold {
@@ -89,7 +91,7 @@ class HoldJudge {
     for (std::size_t i = 0; i < block_.size(); ++i) {
       const double value = block_.usable[i];
       if (std::isnan(value)) continue;
-      if (std::abs(value - hold_.value) <= tolerance_) {
+      if (AreNear(value, hold_.value)) {
         ++hold_.length;
       } else {
         if (hold_.length >= kShortest) End(block_.Number(i), last_time, value - last);
@@ -116,10 +118,14 @@ class HoldJudge {
  private:
   static constexpr double kShortest = 4;
 
+  bool AreNear(double a, double b) const {
+    return std::abs(block_.nature.Change(a, b)) <= tolerance_;
+  }
+
   std::pair<std::size_t, double> LastStart(std::size_t from, double last) const {
     std::size_t i = block_.size() - 1;
     if (Twitched(block_.first) || std::isnan(block_.usable[i])) return {from, last};
-    while (i > from && std::abs(block_.usable[i - 1] - block_.usable.back()) <= tolerance_) --i;
+    while (i > from && AreNear(block_.usable[i - 1], block_.usable.back())) --i;
     return {i, i > from ? block_.usable[i - 1] : last};
   }
 
@@ -131,6 +137,9 @@ class HoldJudge {
     holds_.counted = 0;
     holds_.before = std::exchange(holds_.lately, 1);
   }
+
+  // It usually moves by more than a count of its sensor.
+  bool IsLively() const { return habit_.slow_step > habit_.finest; }
 
   bool Twitched(SampleNumber now) const {
     return holds_.dead_flag != Flag::kPass && now - holds_.dead_until <= kLongestTwitch + 8;
@@ -181,10 +190,8 @@ class HoldJudge {
         habit_.slow_step > 0 ? kSlowCounts * habit_.finest / habit_.slow_step : 0;
     const double least =
         tolerance_ > 0 || block_.nature.kind == Kind::kAmount ? kSureBand : kSureHold;
-    return youth * std::max({least,
-                             (habit_.slow_step > habit_.finest ? kSureTimes : 2 * kSureTimes) *
-                                 holds_.longest,
-                             slowness});
+    return youth *
+           std::max({least, (IsLively() ? kSureTimes : 2 * kSureTimes) * holds_.longest, slowness});
   }
   double FailLength() const { return 4 * SureLength(); }
 
@@ -201,13 +208,13 @@ class HoldJudge {
   // Of a hold that has lasted up to `end`.
   void Grade(SampleNumber end, Nanoseconds time) {
     if (hold_.flag == Flag::kPass && Twitched(hold_.since) &&
-        std::abs(hold_.value - holds_.dead_value) <= tolerance_) {
+        AreNear(hold_.value, holds_.dead_value)) {
       block_.Blame(holds_.dead_until, hold_.since, kStuckCheck, Flag::kSuspect,
                    std::rint(holds_.longest));
       return Blame(end, holds_.dead_flag);
     }
     if (hold_.length < 12) return hold_.flag == Flag::kPass ? void() : Blame(end, hold_.flag);
-    const bool lively = tolerance_ == 0 && habit_.slow_step > habit_.finest;
+    const bool lively = tolerance_ == 0 && IsLively();
     if (const std::optional<double> allowed = RestAllowed()) {
       const double seconds = Elapsed(hold_.start, time) / kSecond;
       const Quantity* quantity = block_.Measured();
@@ -229,7 +236,7 @@ class HoldJudge {
       const double recent = std::max(holds_.lately, holds_.before);
       const bool moved_on = std::abs(exit) > 2 * habit_.Usual();
       if (hold_.length >= std::max(kEndedHold, kEndedTimes * recent) &&
-          (moved_on || hold_.length >= 2 * holds_.longest)) {
+          (moved_on || (IsLively() && hold_.length >= 2 * holds_.longest))) {
         Blame(end, Flag::kSuspect);
       } else if (hold_.length >= std::max(kDoubtedHold, kDoubtedTimes * recent)) {
         block_.Doubt(hold_.since, end, kStuckCheck, std::rint(holds_.longest));
@@ -290,7 +297,8 @@ class StuckCheck final : public Automatic<CheckWith<Remembered<Stillness>>> {
     if (still || block.first_step == 0) state.equal.hold = state.banded.hold = {};
     if (still) return;
     HoldJudge(block, state.equal, 0).Run(state.last_time);
-    const double tolerance = nature.habit.slow_step / kBandsInStep;
+    const double tolerance =
+        std::max(nature.habit.slow_step / kBandsInStep, nature.period / kBandsInCircle);
     if (tolerance > nature.habit.finest && state.equal.hold.flag == Flag::kPass) {
       HoldJudge(block, state.banded, tolerance).Run(state.last_time);
     } else {
