@@ -10,14 +10,15 @@ namespace editq {
 // One change far larger than the channel's usual one, or a few in a row in the same direction.
 struct Jump {
   double size() const { return after - before; }
-  void Fields(auto& visit) { visit(first, last, before, after, usual, beside); }
+  void Fields(auto& visit) { visit(first, last, before, after, usual, beside, at_visit); }
 
   std::uint32_t first = 0;  // The samples that it leads to; the numbers may wrap round.
   std::uint32_t last = 0;
   double before = 0;
   double after = 0;
-  double usual = 0;   // The usual change at the time.
-  double beside = 0;  // The largest of the three changes on each side that are no jumps.
+  double usual = 0;       // The usual change at the time.
+  double beside = 0;      // The largest of the three changes on each side that are no jumps.
+  bool at_visit = false;  // A few samples were missed there, as when a probe is changed.
 };
 
 struct Excursion {

@@ -16,7 +16,8 @@ constexpr double kFading = 1.0 / 300;
 constexpr double kCoarsening = 1.02;
 // With 40% of the samples on a second track, about half of the changes are jumps.
 constexpr double kCalmQuantile = 0.4;
-constexpr double kRougherShare = 0.6;
+// Far more of them than that, and the signal has become rougher.
+constexpr double kRougherShare = 0.85;
 
 }  // namespace
 

@@ -44,7 +44,7 @@ class AstrayCheck final : public Automatic<CheckWith<Remembered<Absence>>> {
     const Habit& habit = block.nature.habit;
     const bool dead = std::max(-away.low, away.high) < habit.low / 10;
     const bool has_life = habit.Span() > 20 * habit.Usual();
-    return away.length >= 4 && away.high - away.low < away.nearest &&
+    return away.length >= kShortestOffset && away.high - away.low < away.nearest &&
            (dead || (has_life && away.nearest > kLostSpans * habit.Span()));
   }
 
@@ -67,8 +67,11 @@ class AstrayCheck final : public Automatic<CheckWith<Remembered<Absence>>> {
       away.high = std::max(away.high, value);
     } else {
       const bool abrupt = std::abs(change) > std::max(habit.Jump(), std::abs(away.entry) / 4);
-      if (abrupt || away.blamed != away.since || away.length <= kBrief)
+      if (away.length < kShortestOffset) {
+        block.Distrust(away.since, block.Number(i));
+      } else if (abrupt || away.blamed != away.since || away.length <= kBrief) {
         Blame(block, away, block.Number(i));
+      }
       away.length = 0;
     }
   }

@@ -61,7 +61,14 @@ struct Block {
       note.figure = figure;
     });
   }
-  // The same, if other channels of the station are in like trouble at the time.
+  // Marks a run as suspect that is too short for a fault. The spike test may yet fail and replace
+  // it.
+  void Distrust(SampleNumber from, SampleNumber to) {
+    notes.Revisit(from, to, [](Note& note) {
+      if (note.verdict.keeps_value()) note.verdict.Suspect(kSpikeCheck);
+    });
+  }
+  // Blames them only if other channels of the station are in like trouble then.
   void Doubt(SampleNumber from, SampleNumber to, Checks reason, double figure) {
     notes.Revisit(from, to, [&](Note& note) {
       note.doubts |= reason;

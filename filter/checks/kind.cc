@@ -70,11 +70,12 @@ struct Falls {
   double slips = 0;
 };
 
-// Jumps up to one level and down again. A pump stays for a while, and a stray echo seldom does.
+// Jumps up to one level and down again. A pump stays at each for a while, and a stray echo seldom
+// does.
 struct Visits {
   void See(Block& block) {
     if (block.Summary().jumps == 0) {
-      dwell += dwell > 0 ? block.Summary().count : 0;
+      (dwell > 0 ? dwell : rest) += block.Summary().count;
       return;
     }
     const double jump = 2 * block.nature.habit.Jump();
@@ -88,19 +89,20 @@ struct Visits {
           stays = std::floor(stays / 2);
           if (stays < 2) *this = {.level = top, .top = top};
         } else {
-          ++(dwell > 1 ? stays : touches);
+          ++(dwell > 1 && rest > 2 ? stays : touches);
         }
         dwell = 0;
+        rest = 1;
       } else if (value - before > jump && (dwell == 0 || value - before > top - base)) {
         base = before;
         top = value;
         dwell = 1;
-      } else if (dwell > 0) {
-        ++dwell;
+      } else {
+        ++(dwell > 0 ? dwell : rest);
       }
     }
   }
-  void Fields(auto& visit) { visit(level, stays, touches, base, top, dwell); }
+  void Fields(auto& visit) { visit(level, stays, touches, base, top, dwell, rest); }
 
   double level = kNoValue;
   double stays = 0;    // Returns to it for two samples or more,
@@ -108,6 +110,7 @@ struct Visits {
   double base = 0;     // Of the visit under way.
   double top = 0;
   double dwell = 0;
+  double rest = 0;  // At the base, before it.
 };
 
 // Leaps from one held value to another, where a measurement would creep a count at a time.

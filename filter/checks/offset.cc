@@ -18,9 +18,9 @@ constexpr SampleNumber kCalm = 32;
 constexpr std::size_t kMostJumps = 64;
 // A jump that has not come back by then was a step.
 constexpr SampleNumber kPatience = 2000;
-constexpr std::uint32_t kShortestOffset = 4;
 constexpr std::uint32_t kLongOffset = 350;
 constexpr std::uint32_t kLongestStray = 8;
+constexpr double kLongestVisit = 10;
 // Shares of a jump: what may be left of it when the signal is back, and by what two alike differ.
 constexpr double kBack = 0.2;
 constexpr double kAlike = 0.25;
@@ -38,12 +38,15 @@ constexpr double kDirectionTimes = 15;
 
 struct Jumps {
   static constexpr std::string_view kName = "offset";
-  void Fields(auto& visit) { visit(open, paired, changes[0], changes[1], changes[2], interval); }
+  void Fields(auto& visit) {
+    visit(open, paired, changes[0], changes[1], changes[2], interval, missed);
+  }
 
   std::vector<Jump> open;
   bool paired = true;               // As far as they can be.
   std::array<double, 3> changes{};  // The last sizes, newest first, with 0 for a jump.
   double interval = Band::kOpen;    // Between samples, when there is no gap.
+  double missed = 0;                // Samples with no usable value since the last that had one.
 };
 
 // Weather builds up and dies away, so the changes beside its jumps are large too.
@@ -119,8 +122,7 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
     if (excursion.length() < kShortestOffset) {
       // Spikes of all heights hide each other from the spike test, if they are many.
       if (all.size() < 3 || times < kPlainTimes || block.nature.kind != Kind::kLevel) return false;
-      block.Blame(excursion.out.first, excursion.back.last, reason, Flag::kSuspect,
-                  excursion.out.size());
+      block.Distrust(excursion.out.first, excursion.back.last);
       return true;
     }
     const auto abrupt = [&](double share) {
@@ -133,7 +135,9 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
     block.Doubt(from, from + 1, kOnset, excursion.out.size());
     // Over a long time, two unrelated steps may match by chance.
     const double drift = std::abs(excursion.back.after - excursion.out.before) / size;
-    const bool plain = times > kPlainTimes && abrupt(kPlainBeside);
+    // From one visit to the next, it is a probe that was put in wrongly.
+    const bool plain = (times > kPlainTimes && abrupt(kPlainBeside)) ||
+                       (excursion.out.at_visit && excursion.back.at_visit);
     const bool loose =
         excursion.length() > kLongOffset ? !plain || drift > 0.5 : !plain && drift > 3;
     if (block.nature.period > 0 && times < kDirectionTimes) return false;
@@ -142,6 +146,11 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
       return false;
     }
     block.Blame(from, excursion.back.last, reason, Flag::kSuspect, excursion.out.size());
+    // Well within it, a spike's neighbours are as good as the values that `clean` keeps.
+    if (excursion.length() > kCalm) {
+      block.notes.Revisit(from + kShortestOffset, excursion.back.last - kShortestOffset,
+                          [](Note& note) { note.unsupported = false; });
+    }
     return true;
   }
 
@@ -207,10 +216,11 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
     } else if (jumps) {
       Wait(block, state, sample);
       // Nobody saw how it moved across a gap.
-      const bool seen = block.Step(i) <= 10 * state.interval;
-      state.open.push_back({sample, sample, block.usable[i] - change, block.usable[i],
-                            block.nature.habit.Usual(),
-                            seen ? std::ranges::max(state.changes) : std::abs(change) / 3});
+      const double unseen = state.missed + block.Step(i) / state.interval - 1;
+      const bool seen = unseen < kLongestVisit;
+      state.open.push_back(
+          {sample, sample, block.usable[i] - change, block.usable[i], block.nature.habit.Usual(),
+           seen ? std::ranges::max(state.changes) : std::abs(change) / 3, seen && unseen > 0.5});
       state.paired = false;
     }
     for (auto jump = state.open.rbegin(); jump != state.open.rend() && sample - jump->last <= 3;
@@ -234,6 +244,7 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
       const double value = block.usable[i];
       if (!std::isnan(value))
         See(block, i, nature.Change(std::exchange(last, value), value), state);
+      state.missed = std::isnan(value) ? state.missed + 1 : 0;
     }
     if (block.first_step > 0)
       state.interval = std::min(block.Step(block.size() - 1), 1.5 * state.interval);
