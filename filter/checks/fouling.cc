@@ -17,11 +17,18 @@ constexpr double kLevelMemory = 20'000;
 // How far above its earlier levels it must have crept, in their span, and how far it must drop.
 constexpr double kCreepSpans = 0.15;
 constexpr double kCleaningJumps = 3;
+// A cleaning takes at most so many samples, and then no jump undoes it for so many.
+constexpr SampleNumber kLongestCleaning = 6;
+constexpr SampleNumber kShortestClean = 350;
+// Nobody saw how it dropped across more missing samples than these.
+constexpr double kLongestBreak = 10;
 
 struct Creep {
   static constexpr std::string_view kName = "fouling";
+  enum class Stage : std::uint8_t { kCreeping, kLeaping, kCleaned };
   void Fields(auto& visit) {
-    visit(level, low, high, age, away, since, leapt, leap, leap_at, level_before);
+    visit(level, low, high, age, away, since, stage, leap, leap_at, level_before, farthest, leaps,
+          missed);
   }
 
   double level = kNoValue;  // The mean of about the last 100 samples,
@@ -30,10 +37,13 @@ struct Creep {
   double age = 0;
   double away = 0;  // Samples for which it has been outside that.
   SampleNumber since = 0;
-  bool leapt = false;  // Since then, lately,
-  double leap = 0;     // by this much in all,
+  Stage stage = Stage::kCreeping;
+  double leap = 0;  // The latest jumps, in all.
   SampleNumber leap_at = 0;
   double level_before = 0;
+  double farthest = 0;  // That it has been outside,
+  double leaps = 0;     // and what its earlier jumps add up to.
+  double missed = 0;    // Samples since the last block with a usable value.
 };
 
 class FoulingCheck final : public Automatic<CheckWith<Remembered<Creep>>> {
@@ -41,6 +51,8 @@ class FoulingCheck final : public Automatic<CheckWith<Remembered<Creep>>> {
   FoulingCheck() : Automatic(kOffsetCheck, "fouling", "offset") {}
 
  private:
+  using Stage = Creep::Stage;
+
   static double Outside(const Creep& creep, double level) {
     return std::max({creep.low - level, level - creep.high, 0.0});
   }
@@ -51,46 +63,72 @@ class FoulingCheck final : public Automatic<CheckWith<Remembered<Creep>>> {
       if (std::isnan(block.usable[i])) continue;
       const double change = block.usable[i] - std::exchange(last, block.usable[i]);
       if (!(std::abs(change) > block.nature.habit.Jump())) continue;
-      if (!std::exchange(creep.leapt, true)) {
+      if (creep.stage == Stage::kCleaned) {
+        if (change > -creep.leap / 2 && block.usable[i] > creep.level_before + creep.leap / 2)
+          creep.stage = Stage::kCreeping;
+        continue;
+      }
+      if (std::exchange(creep.stage, Stage::kLeaping) == Stage::kCreeping) {
         creep.leap = 0;
         creep.leap_at = block.Number(i);
         creep.level_before = creep.level;
       }
-      if (block.Number(i) - creep.leap_at <= 6) creep.leap += change;
+      if (block.Number(i) - creep.leap_at <= kLongestCleaning) creep.leap += change;
     }
   }
 
-  void Weigh(Block& block, Creep& creep, double mean) const {
-    const double outside = Outside(creep, creep.level_before);
+  // Growth goes on until it is wiped off. A flood has crested before, and an offset began with a
+  // jump.
+  static bool WasCleaned(const Creep& creep, const Habit& habit, double mean) {
+    const double outside = creep.level_before - creep.high;
     const double after = creep.level_before + creep.leap;
-    creep.leapt = false;
-    const bool cleaned = creep.away > kShortestCreep && creep.leap < 0 &&
-                         outside > kCreepSpans * (creep.high - creep.low) &&
-                         std::abs(creep.leap) > kCleaningJumps * block.nature.habit.Jump() &&
-                         Outside(creep, after) < outside * 0.01 &&
-                         std::abs(mean - after) < std::abs(creep.leap) * 0.3;
-    if (!cleaned) return;
+    // The level lags behind a fast creep, and so may seem to drop too far.
+    const bool is_home =
+        Outside(creep, after) < outside / 100 || (after < creep.low && Outside(creep, mean) == 0);
+    const bool crept = creep.away > kShortestCreep &&
+                       outside > kCreepSpans * (creep.high - creep.low) &&
+                       outside > 2.0 / 3 * creep.farthest && creep.leaps < outside / 2;
+    return crept && -creep.leap > kCleaningJumps * habit.Jump() && is_home &&
+           std::abs(mean - after) < -creep.leap / 3;
+  }
+
+  void Blame(Block& block, Creep& creep) const {
     block.Blame(creep.since, creep.leap_at, reason, Flag::kSuspect, -creep.leap);
-    creep.level = after;
+    creep.stage = Stage::kCreeping;
     creep.away = 0;
   }
 
   void Judge(Block& block, Remembered<Creep>& creep) const override {
     const Survey& survey = block.Summary();
     if (block.nature.kind != Kind::kLevel || survey.count == 0 || block.troubled) {
+      creep.missed += static_cast<double>(block.size());
       if (creep.away > 0) block.Hold(creep.since);
       return;
     }
-    if (creep.away > 0 && survey.jumps > 0) AddLeaps(block, creep);
+    const double missed =
+        std::exchange(creep.missed, 0) + static_cast<double>(block.size()) - survey.count;
+    if (creep.away > 0 && survey.jumps > 0 && missed <= kLongestBreak) AddLeaps(block, creep);
     // A spike would carry the middle of the block with it.
     const double mean = survey.jumps > 0 ? survey.last : (survey.low + survey.high) / 2;
-    if (creep.leapt && block.first - creep.leap_at - 7 < 1000) Weigh(block, creep, mean);
+    if (creep.stage == Stage::kLeaping && Earlier(creep.leap_at + kLongestCleaning, block.first)) {
+      creep.stage =
+          WasCleaned(creep, block.nature.habit, mean) ? Stage::kCleaned : Stage::kCreeping;
+      creep.leaps += creep.stage == Stage::kCleaned ? 0 : creep.leap;
+      if (creep.stage == Stage::kCleaned) creep.level = mean;
+    }
+    if (creep.stage == Stage::kCleaned && Earlier(creep.leap_at + kShortestClean, block.first))
+      Blame(block, creep);
     if (std::isnan(creep.level)) creep.low = creep.high = creep.level = mean;
     if (survey.jumps == 0) creep.level += std::min(survey.count / 100, 1.0) * (mean - creep.level);
     creep.age += survey.count;
-    if (creep.leapt || (Outside(creep, creep.level) > 0 && creep.age > kShortestPast &&
-                        creep.away < kLongestCreep)) {
-      if (creep.away == 0) creep.since = block.first;
+    if (creep.stage != Stage::kCreeping ||
+        (Outside(creep, creep.level) > 0 && creep.age > kShortestPast &&
+         creep.away < kLongestCreep)) {
+      if (creep.away == 0) {
+        creep.since = block.first;
+        creep.farthest = creep.leaps = 0;
+      }
+      creep.farthest = std::max(creep.farthest, Outside(creep, creep.level));
       creep.away += survey.count;
       return block.Hold(creep.since);
     }
@@ -98,6 +136,11 @@ class FoulingCheck final : public Automatic<CheckWith<Remembered<Creep>>> {
     const double fading = std::min(survey.count / kLevelMemory, 1.0);
     creep.low = std::min(creep.level, creep.low + fading * (creep.level - creep.low));
     creep.high = std::max(creep.level, creep.high + fading * (creep.level - creep.high));
+  }
+
+  void Conclude(Block& block, Remembered<Creep>& creep) const override {
+    if (creep.stage == Stage::kCleaned && Earlier(creep.since, block.held_from))
+      Blame(block, creep);
   }
 };
 
