@@ -138,7 +138,8 @@ struct Spike {
 // does can be held to less. So the limit follows the count of near misses in the same direction.
 Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   constexpr double kMildest = 0.7;
-  constexpr double kSternest = 1.4;
+  constexpr double kAfterSpike = 0.8;
+  constexpr double kSternest = 1.5;
   constexpr double kPerNearMiss = 0.18;
   constexpr double kMemory = 2000;
   constexpr double kClearOfHabit = 3;
@@ -152,13 +153,15 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   Nature& nature = w.nature;
   if (!w.options.automatic || w.options.limit_is_set || first == 0 || first + kLongestRun >= end)
     return {length_by(1)};
+  // What comes straight after a spike is part of the same upset.
+  const SampleNumber sample = w.series.sample[first];
+  const bool follows = !w.series.holes.empty() && w.series.holes.back().sample == sample - 1;
   const std::size_t usual = length_by(1);
-  const std::size_t mild = usual > 0 ? usual : length_by(kMildest);
+  const std::size_t mild = usual > 0 ? usual : length_by(follows ? kAfterSpike : kMildest);
   if (mild == 0) return {};
 
   const double rise = trace.y[first] - trace.y[first - 1];
   double& near_misses = rise > 0 ? nature.near_rises : nature.near_falls;
-  const SampleNumber sample = w.series.sample[first];
   const SampleNumber since = sample - nature.near_counted;
   const bool fresh = since > 0 && -since > 2 * w.options.window;
   if (fresh) {
@@ -173,9 +176,8 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   const double factor =
       std::min(kMildest + kPerNearMiss * near_misses, small ? 3 * kSternest : kSternest);
   near_misses += fresh && (usual == 0 || small) ? 1 : 0;
-  // What comes straight after a spike is part of the same upset.
-  const bool follows = !w.series.holes.empty() && w.series.holes.back().sample == sample - 1;
   if (usual > 0) return {usual, factor > 1 && !follows && length_by(factor) == 0};
+  if (follows) return {mild};
   const bool stands = factor < 1 && nature.tallest.count > 4 &&
                       std::abs(rise) > kClearOfHabit * nature.tallest.value &&
                       IsResolved(trace, first, std::abs(rise), w.Rule());
