@@ -70,6 +70,16 @@ void Pipeline::Wake(ChannelId id) {
   if (const ChannelFilter* sooner = channels_.Find(ids[at + lead])) sooner->PrefetchSeries(whole);
 }
 
+// The filter of a channel that has a sample at this time.
+inline ChannelFilter& Pipeline::Hear(ChannelId id, Nanoseconds time) {
+  ChannelFilter& filter = channels_.Open(id);
+  if (filter.watching() && filter.watch().silent()) [[unlikely]] {
+    filter.watch().Resume(id, time, changes_);
+    filter.WatchChanged();
+  }
+  return filter;
+}
+
 std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   if (batch->rows.empty()) return {};
   const std::span<const Row> rows(batch->rows.data(), batch->rows.size());
@@ -80,7 +90,7 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
     for (std::size_t from = 0; from < rows.size(); from += strip) {
       for (std::size_t column = 0; column < width; ++column) {
         if (crowded) Prefetch({batch->channels.data(), width}, column, rows.size() >= kColumnRows);
-        channels_.Open(batch->channels[column])
+        Hear(batch->channels[column], rows[from].time)
             .Push(rows.subspan(from, std::min(strip, rows.size() - from)),
                   &batch->values[from * width + column], width);
       }
@@ -89,7 +99,7 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
     for (const Row& row : rows) {
       for (std::size_t cell = row.first_cell; cell < row.first_cell + row.cell_count; ++cell) {
         if (crowded) Prefetch(batch->channels, cell, false);
-        channels_.Open(batch->channels[cell]).Push(row.time, batch->values[cell]);
+        Hear(batch->channels[cell], row.time).Push(row.time, batch->values[cell]);
       }
     }
   }
@@ -117,14 +127,7 @@ void Pipeline::Review(Batch& batch, std::span<const Row> rows) {
   const std::size_t first_cell = rows[0].first_cell;
   const std::size_t width = rows[0].cell_count;
   if (width == 0) return;
-  const std::size_t taken = findings_.size();
-  if (width > 2) FindSilentSisters(batch, rows, channels_, findings_);
-  if (width > 1 &&
-      (findings_.size() > taken ||
-       std::ranges::any_of(findings_, [](const Finding& f) { return f.doubts != 0; }))) {
-    std::ranges::sort(findings_, {}, &Finding::cell);
-    WeighDoubts(batch, first_cell, width, findings_, channels_);
-  }
+  if (width > 1) ConsultStation(batch, rows, channels_, findings_);
   tally_.rows += rows.size();
   tally_.by_flag[IndexOf(Flag::kPass)] += rows.size() * width - findings_.size();
   for (const Finding& finding : findings_) {
@@ -283,12 +286,10 @@ void Pipeline::Hurry(ChannelId id) {
   Wake(id);
 }
 
-void Pipeline::SetSilent(ChannelId id, std::optional<double> seconds) {
+void Pipeline::SetSilent(ChannelId id, double seconds) {
   ChannelFilter& filter = channels_[id];
-  FaultWatch& watch = filter.watch();
-  if (watch.silent() == seconds.has_value()) return;
-  seconds ? watch.FallSilent(id, filter.state().last_time, *seconds, changes_)
-          : watch.Resume(id, filter.state().last_time, changes_);
+  if (filter.watch().silent()) return;
+  filter.watch().FallSilent(id, filter.state().last_time, seconds, changes_);
   filter.WatchChanged();
 }
 

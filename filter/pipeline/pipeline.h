@@ -43,8 +43,8 @@ class Pipeline {
   void FlushAll();
   // Has its checks give up the samples that their open questions hold.
   void Hurry(ChannelId id);
-  // Notes that a live channel has fallen silent, or has been heard again.
-  void SetSilent(ChannelId id, std::optional<double> seconds);
+  // Notes that a live channel has been silent for so long. Its next sample ends that.
+  void SetSilent(ChannelId id, double seconds);
   // Closes its faults, as it will have no more samples.
   void CloseFaults(ChannelId id);
   void Reconfigure(PlanSource plans);
@@ -73,6 +73,7 @@ class Pipeline {
   };
 
   void Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const;
+  ChannelFilter& Hear(ChannelId id, Nanoseconds time);
   void Wake(ChannelId id);
   bool IsReady(const Batch& batch, const Row& row);
   void TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride);

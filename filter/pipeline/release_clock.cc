@@ -29,11 +29,7 @@ void ReleaseClock::Heard(std::span<const ChannelId> ids, Pipeline& pipeline, Nan
       leads_.resize(id + 1);
     }
     const ChannelFilter& filter = pipeline.channels()[id];
-    if (last_heard_[id] == kNever) {
-      leads_[id] = {now};
-    } else if (filter.watching()) {
-      pipeline.SetSilent(id, std::nullopt);
-    }
+    if (last_heard_[id] == kNever) leads_[id] = {now};
     if (filter.delayed()) next_deadline_ = std::min(next_deadline_, deadlines_[id] = now);
     deadlines_[id] = std::min(deadlines_[id], deadline);
     last_heard_[id] = now;

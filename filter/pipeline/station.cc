@@ -19,6 +19,17 @@ const Quantity* StormyQuantity(const ChannelFilter& filter) {
   return applies ? quantity : nullptr;
 }
 
+// Marks a sample as suspect on other channels' evidence alone.
+void Accuse(Batch& batch, std::uint32_t cell, Checks reason, ChannelSet& channels,
+            std::vector<Finding>& findings) {
+  if (batch.verdict_of[cell] == 0) {
+    batch.verdict_of[cell] = static_cast<std::uint32_t>(batch.verdicts.size());
+    batch.verdicts.push_back({.skipped = channels[batch.channels[cell]].plan().skipped});
+    findings.push_back({.cell = cell, .by_station = true});
+  }
+  batch.verdicts[batch.verdict_of[cell]].Suspect(reason);
+}
+
 void FindSilent(Batch& batch, const Row& row, std::span<const std::uint32_t> sisters,
                 ChannelSet& channels, std::vector<Finding>& findings) {
   std::size_t stormy = 0;
@@ -41,16 +52,10 @@ void FindSilent(Batch& batch, const Row& row, std::span<const std::uint32_t> sis
   if (stormy < 2 || calm != 1 || batch.values[silent] != 0 ||
       (batch.VerdictOf(silent).reasons & kStuckCheck) != 0)
     return;
-  if (batch.verdict_of[silent] == 0) {
-    batch.verdict_of[silent] = static_cast<std::uint32_t>(batch.verdicts.size());
-    batch.verdicts.push_back({.skipped = channels[batch.channels[silent]].plan().skipped});
-    findings.push_back({.cell = silent, .by_station = true});
-  }
-  batch.verdicts[batch.verdict_of[silent]].Suspect(kStuckCheck);
+  Accuse(batch, silent, kStuckCheck, channels, findings);
 }
 
-}  // namespace
-
+// Probes that freeze together, or jump together, bear out each other's doubts.
 void WeighDoubts(Batch& batch, std::size_t first_cell, std::size_t width,
                  std::span<Finding> findings, ChannelSet& channels) {
   // In a table of many stations, some channels are always in trouble.
@@ -80,6 +85,7 @@ void WeighDoubts(Batch& batch, std::size_t first_cell, std::size_t width,
   }
 }
 
+// Flags a sensor that reads zero while all its sisters, of the same quantity, read a storm.
 void FindSilentSisters(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
                        std::vector<Finding>& findings) {
   std::vector<std::uint32_t> columns;
@@ -98,6 +104,19 @@ void FindSilentSisters(Batch& batch, std::span<const Row> rows, ChannelSet& chan
     for (std::size_t i = 0; sisters.size() > 2 && i < rows.size(); ++i)
       FindSilent(batch, rows[i], sisters, channels, findings);
   }
+}
+
+}  // namespace
+
+void ConsultStation(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
+                    std::vector<Finding>& findings) {
+  const std::size_t width = rows[0].cell_count;
+  const std::size_t taken = findings.size();
+  if (width > 2) FindSilentSisters(batch, rows, channels, findings);
+  const auto doubted = [](const Finding& finding) { return finding.doubts != 0; };
+  if (findings.size() == taken && std::ranges::none_of(findings, doubted)) return;
+  std::ranges::sort(findings, {}, &Finding::cell);
+  WeighDoubts(batch, rows[0].first_cell, width, findings, channels);
 }
 
 }  // namespace editq

@@ -17,13 +17,9 @@ struct Finding {
   bool by_station = false;
 };
 
-// Probes that freeze together, or jump together, bear out each other's doubts. The findings are
-// those of rows with `width` cells each from `first_cell` on, in the order of their cells.
-void WeighDoubts(Batch& batch, std::size_t first_cell, std::size_t width,
-                 std::span<Finding> findings, ChannelSet& channels);
-
-// Flags a sensor that reads zero while all its sisters, of the same quantity, read a storm.
-void FindSilentSisters(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
-                       std::vector<Finding>& findings);
+// Completes the verdicts of rows that have the same channels, and adds to their findings. Each
+// channel's findings stay in order.
+void ConsultStation(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
+                    std::vector<Finding>& findings);
 
 }  // namespace editq
