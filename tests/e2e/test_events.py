@@ -52,7 +52,7 @@ def test_a_file_gives_one_line_for_each_fault(tmp_path):
     data = "time,x,y,z\n" + "".join(
         f"{START + i},{x},{y},{z}\n" for i, (x, y, z) in enumerate(columns)
     )
-    done = run("filter", "--events", tmp_path / "events", data=data)
+    done = run("filter", "--events", tmp_path / "events", write(tmp_path, "in.csv", data))
     x, y = sorted(events(tmp_path / "events"), key=lambda event: event["channel"])
     assert list(x) == ["channel", "start", "end", "reason", "flag", "samples", "evidence", "open"]
     assert_is_the_whole_fault(x)
@@ -63,7 +63,7 @@ def test_a_file_gives_one_line_for_each_fault(tmp_path):
 
 def test_the_report_leads_with_faults_and_names_stay_text(tmp_path):
     data = table(VALUES).replace("x", '"' + HOSTILE.replace('"', '""') + '"')
-    run("filter", "--events", tmp_path / "events", data=data)
+    run("filter", "--events", tmp_path / "events", write(tmp_path, "in.csv", data))
     (event,) = events(tmp_path / "events")
     assert event["channel"] == HOSTILE
     page = run("report", data=data).out

@@ -19,14 +19,7 @@ from harness import (
 
 SIGNALS = ROOT / "tests/cases/signals"
 FILES = ROOT / "tests/cases/files"
-LASTING = {
-    "echo_dropouts_20pc",
-    "offset_hour",
-    "out_of_water_hour",
-    "solar_frozen",
-    "stuck_pressure",
-}
-NAMES = sorted({path.stem for path in SIGNALS.iterdir()} - LASTING)
+NAMES = sorted({path.stem for path in SIGNALS.iterdir()})
 
 
 def signal(case, name=None):

@@ -75,7 +75,9 @@ def test_rate_is_in_real_time(tmp_path):
 def test_a_flat_line_at_10_hz_and_none_between_missing_samples(tmp_path):
     stuck = noisy([5] * 100) + [5.5] * 50 + noisy([5.5] * 50)
     result = judge(
-        stuck, *defaults(tmp_path, 'flat = { suspect = "2s", fail = "4s" }'), times=TENTHS
+        stuck,
+        *defaults(tmp_path, 'flat = { suspect = "2s", fail = "4s" }\nstuck = false'),
+        times=TENTHS,
     )
     assert (flagged(result, 3), flagged(result)) == (list(range(120, 140)), list(range(140, 150)))
     assert [

@@ -51,6 +51,27 @@ std::vector<Reading> Feed(std::uint64_t seed, bool with_holes = true) {
   return feed;
 }
 
+// Two channels that live long enough to be learned, with faults that last.
+std::vector<Reading> FaultyFeed(std::uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<Reading> feed;
+  std::array<double, 2> level{20, 300};
+  std::array<double, 2> last = level;
+  std::array<std::uint64_t, 2> fault{};
+  for (std::int64_t i = 0; i < 2600; ++i) {
+    const auto channel = static_cast<std::size_t>(i % 2);
+    if (random() % 120 == 0) fault[channel] = fault[channel] == 0 ? random() % 7 : 0;
+    const double noise = static_cast<double>(random() % 101) / 1024 - 50.0 / 1024;
+    const double sound = level[channel] += noise;
+    const std::array<double, 7> values{
+        sound, last[channel], sound + 4, sound + 64 * noise, noise > 0.02 ? sound - 3 : sound,
+        noise, kNoValue};
+    last[channel] = values[fault[channel]];
+    feed.push_back({5000 + i / 2, channel == 0 ? "a" : "b", last[channel]});
+  }
+  return feed;
+}
+
 std::string Text(std::span<const Reading> feed) {
   std::string text = "time,channel,value\n";
   for (const Reading& r : feed)
@@ -120,6 +141,20 @@ RC_GTEST_PROP(Property, ACheckpointAtAnyPointChangesNothing, (std::uint64_t seed
       1 + *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, feed.size() - 1));
   Stream before(config);
   before.Read(Text(std::span(feed).first(cut)));
+  Stream after(config);
+  LoadCheckpoint(before.Save(), after.engine.memory());
+  after.Read(Text(std::span(feed).subspan(cut)));
+  RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
+}
+
+RC_GTEST_PROP(Property, LastingFaultsSurviveAnyChunkingAndACheckpoint,
+              (std::uint64_t seed, bool hurry)) {
+  const Config config = ConfigFrom(fmt::format(
+      "output.format = 'records'\n[defaults]\nhindsight = {}", *rc::gen::element(0, 60, 4000)));
+  const std::vector<Reading> feed = FaultyFeed(seed);
+  const std::size_t cut = 1 + seed % (feed.size() - 1);
+  Stream before(config);
+  before.Read(Text(std::span(feed).first(cut)), {1 + seed % 3000}, hurry);
   Stream after(config);
   LoadCheckpoint(before.Save(), after.engine.memory());
   after.Read(Text(std::span(feed).subspan(cut)));
