@@ -19,7 +19,7 @@ std::optional<Format> SniffLineFormat(std::string_view lines, bool no_more) {
           "this is one JSON document: editq reads one object a line, as `jq -c '.[]'` writes");
     }
     if (text.starts_with('{') && text.ends_with('}')) return Format::kJsonl;
-    if (!influx.Parse(line).empty()) continue;
+    if (!influx.Parse(line, lines.end()).empty()) continue;
     if (!influx.time.empty()) return Format::kInflux;
     ++untimed;
   }

@@ -21,18 +21,12 @@ class InfluxDecoder final : public LineDecoder {
   std::size_t Decode(Batch& batch, std::size_t offset) override {
     // Looking the names up for each batch is what keeps them from being forgotten.
     ForgetChannels();
-    context_.ForEachLine(batch, offset, [&](std::string_view text) {
-      if (AddLikeTheLast(batch, text)) return;
-      if (Trim(text).starts_with('#')) {
-        batch.EndRow(0, static_cast<std::size_t>(text.data() - batch.text.data()), text.size(),
-                     text.size());
-        return;
-      }
-      const std::string_view fault = line_.Parse(text);
-      if (fault.empty() && MatchSlots() && AddRow(batch, text)) return;
-      batch.DropOpenCells();
-      context_.Reject(text, fault.empty() ? cause_ : fault);
-    });
+    for (std::string_view rest = batch.text.view().substr(offset); !rest.empty(); ++context_.line) {
+      const std::string_view text = TakeLine(rest);
+      if (AddLikeTheLast(batch, text) || AddAnyLine(batch, text, rest)) continue;
+      context_.awaits_more = true;
+      return OffsetOf(batch, text);
+    }
     return batch.text.size();
   }
 
@@ -47,6 +41,34 @@ class InfluxDecoder final : public LineDecoder {
     std::optional<std::size_t> flag;
     ChannelId channel = kNoChannel;  // In the series of the last line.
   };
+
+  static std::size_t OffsetOf(const Batch& batch, std::string_view text) {
+    return static_cast<std::size_t>(text.data() - batch.text.data());
+  }
+
+  // Takes from `rest` the lines over which its strings run. Returns false if they have yet to come.
+  // Of a metric that isn't valid only the first line is rejected, since its quote may be a stray.
+  bool AddAnyLine(Batch& batch, std::string_view text, std::string_view& rest) {
+    if (Trim(text).empty()) return true;
+    if (Trim(text).starts_with('#')) {
+      batch.EndRow(0, OffsetOf(batch, text), text.size(), text.size());
+      return true;
+    }
+    const std::string_view from_here(text.begin(), rest.end());
+    const std::size_t longest = std::max(context_.options.max_line_bytes, text.size());
+    const std::string_view fault = line_.Parse(text, from_here.substr(0, longest).end());
+    if (line_.open && context_.more_may_come && from_here.size() < longest) return false;
+    if (!fault.empty()) {
+      context_.Reject(text, fault);
+      return true;
+    }
+    if (!MatchSlots() || !AddRow(batch, line_.text)) {
+      batch.DropOpenCells();
+      context_.Reject(line_.text, cause_);
+    }
+    for (; rest.begin() <= line_.text.end(); ++context_.line) TakeLine(rest);
+    return true;
+  }
 
   bool MatchSlots() {
     if (std::ranges::equal(line_.fields, slots_, SameText, &InfluxLine::Field::key, &Slot::key))
@@ -64,8 +86,9 @@ class InfluxDecoder final : public LineDecoder {
     }
     const InputOptions& options = context_.options;
     for (Slot& slot : slots_) {
-      const bool is_verdict =
-          slot.name.ends_with("_flag") || places.contains(FlagNameBeside(slot.name).value_or(""));
+      const bool is_verdict = slot.name.ends_with("_flag") ||
+                              (places.contains(FlagNameBeside(slot.name).value_or("")) &&
+                               !places.contains(slot.name + "_flag"));
       slot.checked = options.columns.empty() ? !is_verdict
                                              : std::ranges::count(options.columns, slot.name) > 0;
       const auto flag = options.drop_failed ? places.find(slot.name + "_flag") : places.end();
@@ -113,6 +136,16 @@ class InfluxDecoder final : public LineDecoder {
       cause_ = "its timestamp is out of range";
       return false;
     }
+    if (!AddCells(batch)) {
+      if (!context_.options.pass_unchecked) return false;
+      batch.DropOpenCells();
+      context_.listener.Flaw(context_.line, cause_ + "; it passes through unchecked");
+    }
+    batch.EndRow(time, OffsetOf(batch, text), text.size(), line_.fields_end);
+    return true;
+  }
+
+  bool AddCells(Batch& batch) {
     if (!SameText(line_.series, series_)) {
       series_ = line_.series;
       ForgetChannels();
@@ -133,8 +166,6 @@ class InfluxDecoder final : public LineDecoder {
                      static_cast<std::uint16_t>(field.number.size()),
                      static_cast<std::uint16_t>(field.key.size() + 1)});
     }
-    batch.EndRow(time, static_cast<std::size_t>(text.data() - batch.text.data()), text.size(),
-                 line_.fields_end);
     return true;
   }
 

@@ -3,17 +3,36 @@
 
 #include "filter/formats/encoder.h"
 #include "filter/formats/influx/influx_line.h"
+#include "filter/formats/influx/old_verdicts.h"
 #include "filter/text/number.h"
 
 namespace editq {
 namespace {
+
+// Whether a key could be one of those that the encoder adds. This only has to be quick.
+bool EndsLikeVerdict(std::string_view key) {
+  constexpr std::size_t kShortest = std::string_view("a_flag").size();
+  if (key.size() < kShortest) return false;
+  const std::string_view end(key.end() - 4, 4);
+  return end == "flag" || end == "ason" || end == "lean" || end == "inty" || end == "tted" ||
+         end == "dual";
+}
+
+bool HasKeyLikeVerdict(std::string_view fields) {
+  for (std::size_t at = 0; (at = fields.find('=', at)) != std::string_view::npos; ++at) {
+    if (EndsLikeVerdict(fields.substr(0, at))) return true;
+  }
+  return false;
+}
 
 // Adds the verdicts to each line's fields. A sample of any other input becomes the line
 // "editq,channel=NAME value=...". Fields with no value are left out, as the protocol has no null.
 class InfluxEncoder final : public Encoder {
  public:
   InfluxEncoder(const OutputOptions& options, const ChannelDirectory& directory)
-      : fields_(VerdictFields(options, true)), directory_(directory) {}
+      : fields_(VerdictFields(options, true)),
+        stamp_unit_(options.stamp_unit),
+        directory_(directory) {}
 
   void Encode(const Batch& batch, Bytes& out) override {
     for (const Row& row : batch.rows) {
@@ -27,12 +46,20 @@ class InfluxEncoder final : public Encoder {
   }
 
  private:
-  void WriteVerdict(const Batch& batch, std::size_t cell, std::string_view key, Bytes& out) const {
+  static std::string_view FieldKey(const Batch& batch, std::size_t cell) {
+    const CellText value = batch.texts[cell];
+    return {batch.text.data() + value.offset - value.key_size, value.key_size - 1U};
+  }
+
+  // It leaves out a field whose key the line, if given, already has.
+  void WriteVerdict(const Batch& batch, std::size_t cell, std::string_view key, Bytes& out,
+                    const ClearedLine* line = nullptr) const {
     const std::string_view text = batch.TextOf(batch.texts[cell]);
     const bool own = batch.layout->format == Format::kInflux;
     const bool verbatim = own || HasJsonNumber(batch, cell);
     char* at = out.Room(text.size() + fields_.size() * (key.size() + 2 * kLongestField));
     for (const VerdictField& field : fields_) {
+      if (line != nullptr && line->keys.contains(std::string(key) + '_' + field.name)) continue;
       const std::string_view quote = field.kind == VerdictField::Kind::kReason ? "\"" : "";
       char* const value = Put(Put(Put(Put(Put(Put(at, ","), key), "_"), field.name), "="), quote);
       char* const end = WriteField(value, field, batch, cell, verbatim);
@@ -49,10 +76,15 @@ class InfluxEncoder final : public Encoder {
     const bool quick = fields_.size() == 4;
     const char* const text = batch.text.data();
     const std::size_t end = std::size_t{row.first_cell} + row.cell_count;
+    const std::size_t start = out.size();
+    bool may_clash = false;
+    std::size_t covered = 0;  // By the cells, each with the comma or space before it.
     char* at = PutBlocks(out.Room(room), line.substr(0, row.seam));
     for (std::size_t cell = row.first_cell; cell < end; ++cell) {
       const CellText value = batch.texts[cell];
-      const std::string_view key(text + value.offset - value.key_size, value.key_size - 1U);
+      const std::string_view key = FieldKey(batch, cell);
+      may_clash = may_clash || EndsLikeVerdict(key);
+      covered += 1U + value.key_size + value.size;
       if (batch.verdict_of[cell] == 0 && quick) [[likely]] {
         at = Put(PutBlock(Put(at, ","), key), kPass);
         at = PutBlock(Put(PutBlock(at, key), kClean), {text + value.offset, value.size});
@@ -62,7 +94,41 @@ class InfluxEncoder final : public Encoder {
         at = out.Room(room);
       }
     }
-    out.EndAt(Put(PutBlocks(at, line.substr(row.seam)), "\n"));
+    out.EndAt(at);
+    const bool only_cells = covered > 0 && covered < row.seam && line[row.seam - covered] == ' ' &&
+                            FieldKey(batch, row.first_cell).data() == &line[row.seam - covered + 1];
+    if (row.cell_count > 0 &&
+        (may_clash || (!only_cells && HasKeyLikeVerdict(line.substr(0, row.seam))))) [[unlikely]] {
+      ReplaceOldVerdicts(batch, row, start, out);
+    }
+    WriteEnd(line, row, out);
+  }
+
+  // Writes the row again, from `start`.
+  void ReplaceOldVerdicts(const Batch& batch, const Row& row, std::size_t start, Bytes& out) const {
+    const std::size_t end = std::size_t{row.first_cell} + row.cell_count;
+    std::set<std::string_view> checked;
+    for (std::size_t cell = row.first_cell; cell < end; ++cell)
+      checked.insert(FieldKey(batch, cell));
+    const std::optional<ClearedLine> line = WithoutOldVerdicts(batch.TextOf(row), checked);
+    if (!line) return;
+    out.resize(start);
+    out.Append(line->head);
+    for (std::size_t cell = row.first_cell; cell < end; ++cell)
+      WriteVerdict(batch, cell, FieldKey(batch, cell), out, &*line);
+  }
+
+  // A line with no time would get that of its release from whoever reads it next.
+  void WriteEnd(std::string_view line, const Row& row, Bytes& out) const {
+    const std::string_view rest = line.substr(row.seam);
+    char* at = out.Room(rest.size() + kLongestField);
+    if (!Trim(rest).empty() || stamp_unit_ == 0 || Trim(line).starts_with('#')) [[likely]] {
+      at = PutBlocks(at, rest);
+    } else {
+      at = Put(at, " ");
+      at = std::to_chars(at, at + kLongestNumber, row.time / stamp_unit_).ptr;
+    }
+    out.EndAt(Put(at, "\n"));
   }
 
   void WriteLine(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) const {
@@ -84,6 +150,7 @@ class InfluxEncoder final : public Encoder {
   }
 
   std::vector<VerdictField> fields_;
+  Nanoseconds stamp_unit_;
   const ChannelDirectory& directory_;
 };
 

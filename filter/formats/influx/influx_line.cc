@@ -10,13 +10,25 @@ namespace {
 
 constexpr bool IsSpecial(char c) { return c == ',' || c == ' ' || c == '='; }
 
-// Finds the next comma, space or equals sign that has no backslash before it.
+// Finds the next comma, space or equals sign that isn't escaped. In a measurement or a field's key,
+// two backslashes are a pair, and escape nothing.
 const char* NextSpecial(const char* at) {
   for (; !IsSpecial(*at) && !IsLineEnd(*at); ++at) {
     if (*at == '\\' && (IsSpecial(at[1]) || at[1] == '\\')) ++at;
   }
   return at;
 }
+
+// In a tag they are no pair: whatever has a backslash before it is escaped.
+const char* NextSpecialInTag(const char* at) {
+  for (; !IsSpecial(*at) && !IsLineEnd(*at); ++at) {
+    if (*at == '\\' && IsSpecial(at[1])) ++at;
+  }
+  return at;
+}
+
+// Telegraf looks for escapes only in a name with one of these.
+bool HasEscapes(std::string_view name) { return std::ranges::any_of(name, IsSpecial); }
 
 const char* SkipSpaces(const char* at) {
   while (*at == ' ') ++at;
@@ -29,18 +41,18 @@ bool IsInteger(std::string_view text) {
 }
 
 // Returns where the value ends, or null if it is none.
-const char* ReadValue(const char* at, InfluxLine::Field& field) {
+const char* ReadValue(const char* at, const char* limit, InfluxLine::Field& field) {
   const char* end = ReadPlainDecimal(at, '.', field.value);
   if (end != nullptr && (*end == ',' || *end == ' ')) [[likely]] {
     field.number = {at, end};
     return end;
   }
   if (*at == '"') {
-    for (end = at + 1; *end != '"'; ++end) {
-      if (*end == '\\') ++end;
-      if (IsLineEnd(*end)) return nullptr;
+    for (end = at + 1; end < limit; ++end) {
+      if (*end == '"') return end + 1;
+      if (*end == '\\' && !IsLineEnd(end[1])) ++end;
     }
-    return end + 1;
+    return nullptr;
   }
   end = NextSpecial(at);
   std::string_view text(at, end);
@@ -56,7 +68,8 @@ const char* ReadValue(const char* at, InfluxLine::Field& field) {
 
 }  // namespace
 
-std::string_view InfluxLine::Parse(std::string_view line) {
+std::string_view InfluxLine::Parse(std::string_view line, const char* limit) {
+  open = false;
   tags.clear();
   fields.clear();
   const char* const start = SkipSpaces(line.data());
@@ -66,9 +79,9 @@ std::string_view InfluxLine::Parse(std::string_view line) {
   measurement = {start, at};
   while (*at == ',') {
     const char* const tag = at + 1;
-    const char* const equals = NextSpecial(tag);
+    const char* const equals = NextSpecialInTag(tag);
     if (equals == tag || *equals != '=') return "a tag is not key=value";
-    at = NextSpecial(equals + 1);
+    at = NextSpecialInTag(equals + 1);
     if (at == equals + 1 || *at == '=') return "a tag is not key=value";
     tags.emplace_back(tag, at);
   }
@@ -77,31 +90,58 @@ std::string_view InfluxLine::Parse(std::string_view line) {
   for (at = SkipSpaces(at);; ++at) {
     const char* const equals = NextSpecial(at);
     if (equals == at || *equals != '=') return "a field is not key=value";
-    at = ReadValue(equals + 1, fields.emplace_back(Field{{at, equals}, {}, 0}));
-    if (at == nullptr) return "a field's value is no number, string or boolean";
+    Field& field = fields.emplace_back(Field{{at, equals}, {}, 0, {}});
+    at = ReadValue(equals + 1, limit != nullptr ? limit : line.end(), field);
+    if (at == nullptr) {
+      open = equals[1] == '"';
+      return open ? "a string has no closing quote"
+                  : "a field's value is no number, string or boolean";
+    }
+    field.text = {field.key.data(), at};
     if (*at != ',') break;
   }
+  const char* end = std::max(at, line.end());
+  while (!IsLineEnd(*end)) ++end;
+  text = {line.data(), end};
   fields_end = static_cast<std::size_t>(at - line.data());
-  time = Trim(line.substr(fields_end));
+  time = Trim(text.substr(fields_end));
   if (!time.empty() && (*at != ' ' || !IsInteger(time)))
     return "what follows its fields is no timestamp";
   return {};
 }
 
+std::size_t InfluxLineEnd(std::string_view lines) {
+  const std::string_view first = lines.substr(0, lines.find('\n'));
+  if (first.find('"') == std::string_view::npos || Trim(first).starts_with('#'))
+    return first.size();
+  InfluxLine line;
+  return line.Parse(first, lines.end()).empty() ? line.text.size() : first.size();
+}
+
 std::string InfluxEscaped(std::string_view text) {
+  // The protocol has no way to write these, so they are spelled out, as Telegraf does.
+  constexpr std::string_view kControls = "\t\n\v\f\r";
+  constexpr std::string_view kSpellings = "tnvfr";
+  std::string name = ToUtf8(text);
+  // Nor can a tag end in a backslash. To drop it could merge two channels.
+  if (name.ends_with('\\')) name += ' ';
+  const bool has_escapes = HasEscapes(name);
   std::string escaped;
-  for (const char c : ToUtf8(text)) {
-    if (IsSpecial(c) || c == '\\' || IsLineEnd(c)) escaped += '\\';
-    // The protocol has no way to write a line end, so it is spelled out.
-    escaped += IsLineEnd(c) ? (c == '\n' ? 'n' : 'r') : c;
+  for (const char c : name) {
+    const std::size_t control = kControls.find(c);
+    if (IsSpecial(c) || control != std::string_view::npos ||
+        (c == '"' && has_escapes && escaped.ends_with('\\')))
+      escaped += '\\';
+    escaped += control == std::string_view::npos ? c : kSpellings[control];
   }
   return escaped;
 }
 
 std::string InfluxUnescaped(std::string_view text) {
+  if (!HasEscapes(text)) return std::string(text);
   std::string plain;
   for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\\' && i + 1 < text.size() && (IsSpecial(text[i + 1]) || text[i + 1] == '\\'))
+    if (text[i] == '\\' && i + 1 < text.size() && (IsSpecial(text[i + 1]) || text[i + 1] == '"'))
       ++i;
     plain += text[i];
   }
