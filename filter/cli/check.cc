@@ -5,6 +5,7 @@
 #include "filter/engine/engine.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
+#include "filter/net/kafka/check.h"
 #include "filter/text/text.h"
 
 namespace editq {
@@ -30,6 +31,7 @@ bool IsConfiguration(const std::string& path) {
 
 void CheckConfiguration(const ConfigSource& source) {
   const Config config = source.Load();
+  if (config.kafka) CheckKafka(config);
   std::string text = fmt::format("{} is a valid configuration\n", source.path);
   const std::vector<ChannelRules::Rule>& rules = config.channels.rules();
   for (std::size_t i = 0; i < rules.size(); ++i) {

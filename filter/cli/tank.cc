@@ -114,9 +114,9 @@ int RunTank(const Arguments& arguments) {
     if (lines.empty())
       throw DataError("the runs' slopes differ, so there is no calibration to save");
     ReplaceFile(arguments.Text("--save"), CalibrationText(lines));
-    Say(fmt::format("saved {} of {} sections to {}", lines.size(),
-                    std::max<std::size_t>(arguments.analysis.tank.sections.size(), 1),
-                    arguments.Text("--save")));
+    Inform(fmt::format("saved {} of {} sections to {}", lines.size(),
+                       std::max<std::size_t>(arguments.analysis.tank.sections.size(), 1),
+                       arguments.Text("--save")));
   }
   return Outcome(volumes);
 }

@@ -1,6 +1,8 @@
 #include "filter/config/kafka_options.h"
 
+#include <cmath>
 #include <cstdlib>
+#include <optional>
 #include <set>
 
 #include "filter/errors.h"
@@ -33,7 +35,36 @@ void AddProperties(KafkaProperties& properties, V value, const std::string& name
   properties[name] = text;
 }
 
+std::optional<double> GivenTimeoutSeconds(const KafkaOptions& options) {
+  for (const KafkaProperties* properties : {&options.producer, &options.common}) {
+    const auto found = properties->find("transaction.timeout.ms");
+    if (found != properties->end()) return ReadNumber(found->second).value_or(HUGE_VAL) / 1000;
+  }
+  return std::nullopt;
+}
+
+void CheckCommitInterval(const KafkaOptions& options, const std::string& place) {
+  // The brokers' usual transaction.max.timeout.ms.
+  constexpr double kLongestTransactionSeconds = 900;
+  const std::optional<double> given = GivenTimeoutSeconds(options);
+  if (given && *given <= options.commit_seconds) {
+    throw UsageError(place +
+                     ": transaction.timeout.ms must be longer than commit_interval, or each "
+                     "transaction times out before its commit");
+  }
+  if (!given && options.TransactionSeconds() > kLongestTransactionSeconds) {
+    throw UsageError(place +
+                     ": commit_interval is too long: brokers end a transaction after 15 minutes. "
+                     "If yours allow more, set the property transaction.timeout.ms");
+  }
+}
+
 }  // namespace
+
+double KafkaOptions::TransactionSeconds() const {
+  constexpr double kMarginSeconds = 10;
+  return GivenTimeoutSeconds(*this).value_or(std::floor(commit_seconds) + kMarginSeconds);
+}
 
 KafkaOptions ReadKafka(const Value& table) {
   static const Keys<KafkaOptions> kKeys{
@@ -67,6 +98,7 @@ KafkaOptions ReadKafka(const Value& table) {
   name(options.state_topic, options.group + "-state");
   if (topics.size() < 5 || topics.contains(options.events_topic))
     throw UsageError(table.place + ": each of the topics must be a different one");
+  CheckCommitInterval(options, table.place);
   return options;
 }
 

@@ -11,6 +11,9 @@ namespace editq {
 using KafkaProperties = std::map<std::string, std::string>;
 
 struct KafkaOptions {
+  // The user's transaction.timeout.ms, or one that leaves 10 s beyond the commit interval.
+  double TransactionSeconds() const;
+
   std::string group = "editq";
   std::string input_topic;
   std::string output_topic;

@@ -42,7 +42,7 @@ void ProgressMeter::Show(double share) {
   if (on_screen_) {
     ShowProgress(text);
   } else if (left >= kWorthALineSeconds) {
-    Say(text);
+    Inform(text);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "filter/formats/influx/influx_line.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/formats/writer.h"
 #include "filter/state/checkpoint.h"
@@ -89,6 +90,19 @@ void Partition::Consume(std::int64_t offset, std::string_view key, std::string_v
   Reach(offset + 1);
 }
 
+void Partition::Rewind(std::int64_t offset) {
+  Deliver();
+  if (std::exchange(plain_, false)) engine_.Reconfigure(config_);
+  manifest_.clear_plain_until();
+  offset_ = offset;
+  replay_end_ = -1;
+}
+
+void Partition::Finish() {
+  Rewind(offset_);
+  engine_.Advance({.pace = Pace::kAtOnce, .end = true});
+}
+
 void Partition::Listen(Nanoseconds elapsed) {
   if (replaying()) return;
   reader_.Flush();
@@ -139,7 +153,7 @@ void Partition::ProduceLines(std::string_view key, std::string_view text) const 
   if (format_ == Format::kProto && !text.empty()) return outputs_.verdict(key, text);
   const bool quotes = text.find('"') != std::string_view::npos;
   while (!text.empty()) {
-    std::size_t end = text.find('\n');
+    std::size_t end = format_ == Format::kInflux ? InfluxLineEnd(text) : text.find('\n');
     // A channel's name may have a line end within its quotes.
     while (format_ == Format::kRecords && quotes &&
            std::ranges::count(text.substr(0, end), '"') % 2 == 1)

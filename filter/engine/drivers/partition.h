@@ -40,6 +40,11 @@ class Partition final : private InputListener, private Sink {
                Nanoseconds time);
   // There is nothing more before `offset`.
   void Reach(std::int64_t offset);
+  // The input has lost messages that were read, and goes on from `offset`. The channels keep all
+  // that they hold, and a replay is given up.
+  void Rewind(std::int64_t offset);
+  // No more will come: produces all that the channels hold.
+  void Finish();
   // That much time has passed in which the partition was being heard.
   void Listen(Nanoseconds elapsed);
   // Produces all that is ready.

@@ -6,20 +6,14 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "filter/config/kafka_options.h"
 #include "filter/engine/sources/reject_log.h"
+#include "filter/net/kafka/error.h"
 
 namespace editq {
-
-// Trouble with the brokers, which joining again may get over.
-class KafkaError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 template <auto kDestroy>
 struct Destroyer {
@@ -49,9 +43,16 @@ inline std::string_view ValueOf(const KafkaMessage& message) {
 
 inline constexpr int kKafkaTimeoutMs = 15'000;
 
-void Ensure(rd_kafka_resp_err_t error, std::string_view action);
-// Takes over the error.
-void Ensure(rd_kafka_error_t* error, std::string_view action);
+struct TopicShape {
+  int partitions = 0;  // None if there is no such topic.
+  int replicas = 0;
+};
+
+// The offsets that a partition still has.
+struct OffsetRange {
+  std::int64_t begin = 0;
+  std::int64_t end = 0;
+};
 
 class KafkaClient {
  public:
@@ -69,22 +70,34 @@ class KafkaClient {
   KafkaClient& operator=(const KafkaClient&) = delete;
   ~KafkaClient();
 
+  // Throws as the constructor would, but reaches no broker.
+  static void Check(rd_kafka_type_t type, KafkaOptions options, const Settings& settings);
+
   rd_kafka_t* get() const { return handle_; }
   // Whether a connection has failed since the last call.
-  bool TakeTrouble() { return trouble_.exchange(false); }
-  // 0 if there is no such topic.
-  int PartitionCount(const std::string& topic, int timeout_ms = kKafkaTimeoutMs) const;
-  // Creates the topic unless it exists, and returns how many partitions it has.
-  int EnsureTopic(const std::string& topic, int partitions, bool compacted) const;
+  bool TakeTrouble() { return ear_->trouble.exchange(false); }
+  // If the brokers don't answer, the error gives the last connection's.
+  TopicShape ShapeOf(const std::string& topic, int timeout_ms = kKafkaTimeoutMs) const;
+  OffsetRange RangeOf(const std::string& topic, int partition) const;
+  // The same, as of the last fetch. They are negative before the first.
+  OffsetRange KnownRangeOf(const std::string& topic, int partition) const;
 
  private:
-  void Log(std::string text);
+  // What librdkafka calls back. It lasts as long as the handle, which may outlast the client.
+  struct Ear {
+    void Log(std::string text);
+    void NoteTrouble(rd_kafka_resp_err_t error, const char* text);
 
-  std::vector<std::string> secrets_;
-  Rebalance rebalance_;
-  std::mutex log_mutex_;
-  RejectLog log_;  // For its limit on floods of messages.
-  std::atomic<bool> trouble_ = false;
+    KafkaOptions options;
+    Rebalance rebalance;
+    std::atomic<bool> trouble = false;
+    std::mutex mutex;
+    RejectLog log;  // For its limit on floods of messages.
+    rd_kafka_resp_err_t last_error = RD_KAFKA_RESP_ERR_NO_ERROR;
+    std::string last_error_text;
+  };
+
+  std::shared_ptr<Ear> ear_ = std::make_shared<Ear>();
   rd_kafka_t* handle_ = nullptr;
 };
 

@@ -12,17 +12,30 @@ constexpr std::string_view kManifestKey = "manifest";
 constexpr std::size_t kPieceBytes = 500'000;
 constexpr Nanoseconds kLongestSilence = 40 * kSecond;
 
+KafkaError StateIsMissing(const KafkaOptions& options, bool for_certain) {
+  return KafkaError(
+      fmt::format("the topic {} lacks the state that the group's offsets refer to. If it was "
+                  "deleted, reset those offsets",
+                  options.state_topic),
+      for_certain);
+}
+
 }  // namespace
 
 std::map<int, StoredPartition> ReadStates(const KafkaOptions& options,
+                                          TransactionalProducer& producer,
                                           const std::map<int, std::uint64_t>& serials) {
   std::map<int, StoredPartition> states;
+  for (const auto& [partition, serial] : serials) {
+    const OffsetRange range = producer.client().RangeOf(options.state_topic, partition);
+    if (range.begin == range.end) throw StateIsMissing(options, true);
+  }
   if (serials.empty()) return states;
-  const KafkaClient reader(RD_KAFKA_CONSUMER, options,
-                           {.defaults = {{"fetch.wait.max.ms", "50"}},
-                            .fixed = {{"group.id", options.group},
-                                      {"enable.auto.commit", "false"},
-                                      {"isolation.level", "read_committed"}}});
+  KafkaClient reader(RD_KAFKA_CONSUMER, options,
+                     {.defaults = {{"fetch.wait.max.ms", "50"}},
+                      .fixed = {{"group.id", options.group},
+                                {"enable.auto.commit", "false"},
+                                {"isolation.level", "read_committed"}}});
   const PartitionList list = NewPartitionList();
   for (const auto& [partition, serial] : serials) {
     rd_kafka_topic_partition_list_add(list.get(), options.state_topic.c_str(), partition)->offset =
@@ -33,12 +46,10 @@ std::map<int, StoredPartition> ReadStates(const KafkaOptions& options,
   std::map<int, std::map<std::string, std::string>> pieces;
   for (Nanoseconds heard = SteadyTime(); states.size() < serials.size();) {
     const KafkaMessage message(rd_kafka_consumer_poll(reader.get(), 100));
-    if (SteadyTime() - heard > kLongestSilence) {
-      throw KafkaError(
-          fmt::format("the topic {} lacks the state that the group's offsets refer to. If it was "
-                      "deleted, reset those offsets",
-                      options.state_topic));
-    }
+    if (SteadyTime() - heard > kLongestSilence)
+      throw StateIsMissing(options, !reader.TakeTrouble());
+    if (message && message->err == RD_KAFKA_RESP_ERR_TOPIC_AUTHORIZATION_FAILED)
+      Ensure(message->err, "read the topic " + options.state_topic);
     if (!message || message->err != RD_KAFKA_RESP_ERR_NO_ERROR ||
         states.contains(message->partition))
       continue;

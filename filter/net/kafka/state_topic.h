@@ -15,6 +15,7 @@ struct StoredPartition {
 
 // Reads each partition's state as far as the manifest with the serial given for it.
 std::map<int, StoredPartition> ReadStates(const KafkaOptions& options,
+                                          TransactionalProducer& producer,
                                           const std::map<int, std::uint64_t>& serials);
 
 // Within the open transaction. With a snapshot, that is written before the manifest.

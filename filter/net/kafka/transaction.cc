@@ -12,7 +12,8 @@ KafkaClient::Settings ProducerSettings(const KafkaOptions& options) {
   std::random_device random;
   return {.defaults = {{"client.id", "editq"},
                        // A killed worker's open transaction holds up readers for this long.
-                       {"transaction.timeout.ms", "10000"},
+                       {"transaction.timeout.ms",
+                        fmt::format("{:.0f}", 1000 * options.TransactionSeconds())},
                        {"partitioner", "murmur2_random"},
                        {"linger.ms", "20"},
                        {"reconnect.backoff.max.ms", "2000"}},
@@ -61,6 +62,10 @@ TransactionalProducer::~TransactionalProducer() {
   if (open_) rd_kafka_error_destroy(rd_kafka_abort_transaction(client_.get(), kAbortMs));
 }
 
+void TransactionalProducer::Check(const KafkaOptions& options) {
+  KafkaClient::Check(RD_KAFKA_PRODUCER, options, ProducerSettings(options));
+}
+
 void TransactionalProducer::Start() {
   Ensure(rd_kafka_init_transactions(client_.get(), kKafkaTimeoutMs), "start transactions");
 }
@@ -86,9 +91,19 @@ void TransactionalProducer::Produce(const KafkaTopic& topic, std::string_view ke
     const rd_kafka_resp_err_t error = headers.empty()
                                           ? Enqueue(topic, key, value, partition)
                                           : Enqueue(client_, topic, key, value, partition, headers);
-    if (error != RD_KAFKA_RESP_ERR__QUEUE_FULL) return Ensure(error, "write to Kafka");
+    if (error == RD_KAFKA_RESP_ERR_NO_ERROR) return;
+    if (error != RD_KAFKA_RESP_ERR__QUEUE_FULL) return FailToWrite(error, topic);
     rd_kafka_poll(client_.get(), 5);
   }
+}
+
+void TransactionalProducer::FailToWrite(rd_kafka_resp_err_t error, const KafkaTopic& topic) {
+  // These only say that the transaction has failed. An attempt to begin another says why.
+  if (error == RD_KAFKA_RESP_ERR__STATE || error == RD_KAFKA_RESP_ERR__FATAL) {
+    const std::scoped_lock lock(mutex_);
+    Ensure(rd_kafka_begin_transaction(client_.get()), "write to Kafka");
+  }
+  Ensure(error, fmt::format("write to the topic {}", rd_kafka_topic_name(topic.get())));
 }
 
 void TransactionalProducer::Commit(const KafkaClient& consumer, const PartitionList& offsets) {

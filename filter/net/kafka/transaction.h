@@ -15,6 +15,9 @@ class TransactionalProducer {
   // Aborts a transaction that is open.
   ~TransactionalProducer();
 
+  // Throws as the constructor would, but reaches no broker.
+  static void Check(const KafkaOptions& options);
+
   void Start();
   KafkaTopic Topic(const std::string& name) const;
   // From any thread. It begins a transaction if none is open. A null `value` deletes the key.
@@ -23,9 +26,11 @@ class TransactionalProducer {
   void Commit(const KafkaClient& consumer, const PartitionList& offsets);
 
   KafkaClient& client() { return client_; }
+  bool in_transaction() const { return open_; }
 
  private:
   void Begin();
+  void FailToWrite(rd_kafka_resp_err_t error, const KafkaTopic& topic);
 
   KafkaClient client_;
   std::mutex mutex_;

@@ -6,77 +6,98 @@
 #include "filter/io/clock.h"
 #include "filter/io/log.h"
 #include "filter/net/daemon.h"
-#include "filter/net/http_server.h"
-#include "filter/net/kafka/session.h"
-// After listener.h, which prepares for Asio.
-#include <boost/asio/signal_set.hpp>
+#include "filter/net/kafka/check.h"
+#include "filter/net/kafka/desk.h"
 
 namespace editq {
 namespace {
 
-constexpr Nanoseconds kMetricsInterval = kSecond / 20;
-constexpr Nanoseconds kUnhealthyAfter = 30 * kSecond;
 constexpr std::chrono::seconds kRejoinPause{1};
+// A new right, or a new password, takes a moment to reach every broker.
+constexpr int kMostRefusals = 3;
 
-// Signals and HTTP, on a thread of their own, since a call to the brokers can take long.
-class Desk {
+// Goes from one session to the next, through errors and reloads.
+class KafkaWorker {
  public:
-  explicit Desk(const ServeOptions& options) {
-    if (options.http)
-      http_.emplace(io_, *options.http,
-                    [this](auto path, auto, const auto& respond) { respond(Answer(path)); });
-    AwaitSignal();
-    thread_ = std::thread([this] { io_.run(); });
-  }
-  Desk(const Desk&) = delete;
-  Desk& operator=(const Desk&) = delete;
-  ~Desk() {
-    io_.stop();
-    thread_.join();
-  }
+  KafkaWorker(const ConfigSource& source, Config config)
+      : source_(source), config_(std::move(config)), desk_(config_.serve) {}
 
-  void Post(const KafkaSession& session) {
-    if (!http_ || SteadyTime() - posted_ < kMetricsInterval) return;
-    std::string metrics = session.Metrics();
-    const std::scoped_lock lock(mutex_);
-    metrics_.swap(metrics);
-    posted_ = SteadyTime();
-    if (session.healthy()) healthy_at_ = posted_;
+  void Run() {
+    while (!desk_.stop) {
+      try {
+        RunSession();
+      } catch (const KafkaError& error) {
+        Recover(error);
+      }
+      Reload();
+      if (!fresh_) continue;
+      if (!proven_) proven_ = std::move(config_);
+      config_ = *std::exchange(fresh_, std::nullopt);
+      refusals_ = 0;
+      Inform("reloaded the configuration");
+    }
+    Inform(fmt::format("{} judged, {} rejected", Counted(counts_.tally.samples(), "sample"),
+                       Counted(counts_.rejects, "message")));
   }
-
-  std::atomic<bool> stop = false;
-  std::atomic<bool> reload = false;
 
  private:
-  void AwaitSignal() {
-    signals_.async_wait([this](ErrorCode, int signal) {
-      (signal == SIGHUP ? reload : stop) = true;
-      // A second one then ends the program at once.
-      if (signal != SIGHUP) signals_.remove(signal);
-      AwaitSignal();
-    });
+  void RunSession() {
+    KafkaSession session(config_, counts_, desk_.stop);
+    desk_.PostMetrics(session);
+    session.Join();
+    const std::uint64_t commits = counts_.commits;
+    while (!desk_.stop && !fresh_) {
+      session.Step();
+      desk_.PostMetrics(session);
+      desk_.PostHealth(WithoutSecrets(session.trouble(), *config_.kafka));
+      if (counts_.commits > commits) {
+        refusals_ = 0;
+        proven_.reset();
+      }
+      Reload();
+    }
+    session.HandOver();
   }
 
-  HttpReply Answer(std::string_view path) {
-    const std::scoped_lock lock(mutex_);
-    if (path == "/metrics") return {200, metrics_, kMetricsType};
-    if (path != "/healthz") return {404, "a Kafka worker serves /healthz and /metrics\n"};
-    return SteadyTime() - healthy_at_ < kUnhealthyAfter
-               ? HttpReply{200, "ok\n"}
-               : HttpReply{503, "the brokers don't answer\n"};
+  void Reload() {
+    if (!desk_.reload.exchange(false)) return;
+    try {
+      Config fresh = source_.Load();
+      CheckKafka(fresh);
+      fresh_ = std::move(fresh);
+    } catch (const std::runtime_error& error) {
+      Say(fmt::format("{}; the old configuration stays in force", error.what()));
+    }
   }
 
-  asio::io_context io_{1};
-  asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
-  std::optional<HttpServer> http_;
-  std::mutex mutex_;
-  std::string metrics_;
-  Nanoseconds posted_ = 0;
-  Nanoseconds healthy_at_ = SteadyTime();
-  std::thread thread_;
+  void Recover(const KafkaError& error) {
+    const std::string cause = WithoutSecrets(error.what(), *config_.kafka);
+    ++counts_.rejoins;
+    desk_.PostHealth(cause);
+    refusals_ = error.permanent() ? refusals_ + 1 : 0;
+    if (desk_.stop) return Say(cause + "; another worker will go on from the last commit");
+    if (refusals_ < kMostRefusals) {
+      Say(cause + "; joining again, from the last commit");
+      return std::this_thread::sleep_for(kRejoinPause);
+    }
+    if (!proven_) throw std::runtime_error(cause + "; trying again does not help");
+    Say(cause + "; the old configuration is in force again");
+    config_ = *std::exchange(proven_, std::nullopt);
+    refusals_ = 0;
+  }
+
+  const ConfigSource& source_;
+  Config config_;
+  std::optional<Config> fresh_;   // Reloaded, and waiting for the session to end.
+  std::optional<Config> proven_;  // The one before a reload, until the new one has made a commit.
+  Desk desk_;
+  WorkerCounts counts_;
+  int refusals_ = 0;  // Permanent errors, in a row.
 };
 
-void RequireOnlyKafka(const Config& config) {
+}  // namespace
+
+void CheckKafka(const Config& config) {
   if (!config.kafka) throw UsageError("a Kafka worker needs its [kafka] table");
   if (!config.serve.sources.empty() || config.serve.read_stdin || config.serve.publish ||
       config.output_path != "-" || !config.state_path.empty() || !config.rejects_path.empty() ||
@@ -87,43 +108,12 @@ void RequireOnlyKafka(const Config& config) {
   }
   if (config.output.format == Format::kTable)
     throw UsageError("a table's rows can't stand alone as messages: choose another output format");
+  KafkaSession::Check(*config.kafka);
 }
 
-}  // namespace
-
 int ServeKafka(const ConfigSource& source, Config config) {
-  RequireOnlyKafka(config);
-  Desk desk(config.serve);
-  WorkerCounts counts;
-  while (!desk.stop) {
-    try {
-      KafkaSession session(config, counts);
-      desk.Post(session);
-      session.Join();
-      while (!desk.stop && !desk.reload) {
-        session.Step();
-        desk.Post(session);
-      }
-      session.HandOver();
-    } catch (const KafkaError& error) {
-      ++counts.rejoins;
-      Say(fmt::format("{}; {}", error.what(),
-                      desk.stop ? "another worker will go on from the last commit"
-                                : "joining again, from the last commit"));
-      if (!desk.stop) std::this_thread::sleep_for(kRejoinPause);
-    }
-    if (!desk.reload.exchange(false)) continue;
-    try {
-      Config fresh = source.Load();
-      RequireOnlyKafka(fresh);
-      config = std::move(fresh);
-      Say("reloaded the configuration");
-    } catch (const UsageError& error) {
-      Say(fmt::format("{}; the old configuration stays in force", error.what()));
-    }
-  }
-  Say(fmt::format("{} judged, {} rejected", Counted(counts.tally.samples(), "sample"),
-                  Counted(counts.rejects, "message")));
+  CheckKafka(config);
+  KafkaWorker(source, std::move(config)).Run();
   return 0;
 }
 
