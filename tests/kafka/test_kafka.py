@@ -4,37 +4,11 @@ import json
 import subprocess
 import threading
 
-import pytest
-from broker import Broker, Worker
-from confluent_kafka import Producer
+from broker import Worker
 from harness import START, noisy, run, simulate, table, verdicts, write
 from live import until
 
 HEADER = "time,channel,value,flag,reason,clean,uncertainty\n"
-
-
-@pytest.fixture(scope="module")
-def broker(tmp_path_factory):
-    with Broker(tmp_path_factory.mktemp("broker")) as running:
-        yield running
-
-
-def producer_for(broker):
-    return Producer(
-        broker.client
-        | {
-            "enable.idempotence": True,
-            "reconnect.backoff.max.ms": 1000,
-            "queue.buffering.max.messages": 500_000,
-        }
-    )
-
-
-def send(broker, topic, messages):
-    producer = producer_for(broker)
-    for key, value in messages:
-        producer.produce(topic, value, key)
-    assert producer.flush(60) == 0
 
 
 def as_text(messages):
@@ -50,7 +24,7 @@ def test_each_sample_once_through_a_kill_a_join_and_a_broker_restart(tmp_path, b
     upheaval_over = threading.Event()
 
     def feed():
-        producer = producer_for(broker)
+        producer = broker.producer()
         for i, line in enumerate(lines):
             producer.produce("feed", line, line.split(b",")[1])
             if i % 200 == 199:
@@ -93,10 +67,10 @@ def test_the_clocks_releases_are_not_written_again_after_a_crash(tmp_path, broke
     lines = [("x", f"{START + i},x,{value}") for i, value in enumerate(noisy([5] * 100))]
     settings = '[kafka.consumer]\nsession.timeout.ms = 6000\n[run]\nmax_delay = "200ms"'
     with Worker(tmp_path, broker, "slow", "s-a", settings):
-        send(broker, "slow", lines[:50])
+        broker.send("slow", lines[:50])
         assert len(broker.read("slow-verdicts", 50)) == 50
     with Worker(tmp_path, broker, "slow", "s-b", settings) as second:
-        send(broker, "slow", lines[50:])
+        broker.send("slow", lines[50:])
         messages = broker.read("slow-verdicts", 100)
         second.stop()
     assert [message.value().split(b",")[2].decode() for message in messages] == [
@@ -108,10 +82,10 @@ def test_kcat_any_format_rejects_and_analyses(tmp_path, broker):
     broker.create("mixed", 1)
     values = noisy([5] * 20 + [15] + [5] * 30)
     bad = [b"\xff\x00 nonsense", b'{"time":', b"\x05\x12\xff\xff\xff\xff"]
-    send(broker, "mixed", [("bad", value) for value in bad])
+    broker.send("mixed", [("bad", value) for value in bad])
     proto = run("filter", "--to", "proto", data=table(values).replace("x", "p")).stdout
     influx = "".join(f"m i={value} {START + i}000000000\n" for i, value in enumerate(values))
-    send(broker, "mixed", [("t", table(values)), ("p", proto), ("i", influx)])
+    broker.send("mixed", [("t", table(values)), ("p", proto), ("i", influx)])
     keyed = "".join(
         f'j|{{"time":{START + i},"channel":"j","value":{value}}}\n'
         for i, value in enumerate(values)
@@ -141,13 +115,13 @@ def test_a_fault_opens_and_closes_on_the_events_topic(tmp_path, broker):
     broker.create("frozen", 1)
     values = noisy([5] * 2000)
     values[1000:1400] = [5.0] * 400
-    send(broker, "frozen", [("k", f"{START + i},x,{value}") for i, value in enumerate(values)])
+    broker.send("frozen", [("k", f"{START + i},x,{value}") for i, value in enumerate(values)])
     with Worker(tmp_path, broker, "frozen", "e", 'events_topic = "faults"'):
         assert len(broker.read("frozen-verdicts", len(values))) == len(values)
         messages = broker.read("faults", 2)
     assert {message.key() for message in messages} == {b"x"}
     events = [json.loads(message.value()) for message in messages]
-    opened, closed = [event for event in events if event["reason"] != "silent"]
+    opened, closed = (event for event in events if event["reason"] != "silent")
     assert (opened["open"], opened["start"]) == (True, closed["start"])
     run("filter", "--events", tmp_path / "events", data=table(values))
     assert closed == json.loads((tmp_path / "events").read_text())
