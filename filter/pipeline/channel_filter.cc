@@ -139,6 +139,7 @@ void ChannelFilter::Order(Sample sample) {
 }
 
 bool ChannelFilter::IsSetBack(Nanoseconds time) {
+  if (repeats_until_ && time <= *repeats_until_) return false;
   const Nanoseconds before = std::exchange(state_.late_time, time);
   if (state_.late_count == 0 || time <= before) {
     state_.late_count = 1;

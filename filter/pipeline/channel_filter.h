@@ -60,6 +60,9 @@ class alignas(64) ChannelFilter {
   void Hurry() { Settle(0); }
   void Reconfigure(std::shared_ptr<const ChannelPlan> plan);
 
+  // Late samples up to that time are known to be sent again, and say nothing of the clock.
+  void ExpectRepeats(std::optional<Nanoseconds> until) { repeats_until_ = until; }
+
   // How many verdicts can be taken, and how many samples still wait for theirs.
   std::size_t ready() const { return state_.notes.released - state_.taken; }
   std::size_t held() const { return state_.pushed - state_.notes.released; }
@@ -151,6 +154,7 @@ class alignas(64) ChannelFilter {
   ChannelState state_;
   std::shared_ptr<const ChannelPlan> plan_;
   Workspace* workspace_;
+  std::optional<Nanoseconds> repeats_until_;
 };
 
 }  // namespace editq
