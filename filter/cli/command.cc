@@ -1,9 +1,5 @@
 #include "filter/cli/command.h"
 
-#include <filesystem>
-
-#include "filter/errors.h"
-
 namespace editq {
 
 std::vector<Value> Arguments::All(std::string_view flag) const {
@@ -43,13 +39,7 @@ std::vector<Command> AllCommands() {
 }
 
 File OpenOutput(const Arguments& arguments, std::string_view flag) {
-  const std::string path = arguments.Text(flag, "-");
-  for (const std::string& input : arguments.files) {
-    if (std::error_code ignored; std::filesystem::equivalent(input, path, ignored)) {
-      throw UsageError(path + " is both read and written: write to another file");
-    }
-  }
-  return {path, File::Mode::kReplace};
+  return {arguments.Text(flag, "-"), File::Mode::kReplace};
 }
 
 void Print(std::string_view text) { File("-", File::Mode::kAppend).Write(text); }

@@ -77,7 +77,7 @@ Command ManualCommand();
 
 std::vector<Command> AllCommands();
 
-// The file of that option, or stdout. It must not be one of the inputs.
+// The file of that option, or stdout.
 File OpenOutput(const Arguments& arguments, std::string_view flag = "--output");
 
 // Some readers, as Telegraf, close the pipe as soon as editq ends, with what is still in it.

@@ -5,6 +5,7 @@
 #include "core/kernels/kernels.h"
 #include "filter/cli/command.h"
 #include "filter/config/analysis_keys.h"
+#include "filter/config/overwriting.h"
 #include "filter/errors.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
@@ -71,6 +72,20 @@ Arguments Collect(const Command& command, const CLI::App& sub) {
   return arguments;
 }
 
+// The files that a configuration names are checked where it is read.
+void GuardInputs(const Command& command, const Arguments& arguments) {
+  std::vector<std::string> inputs = arguments.files;
+  const bool reads_stdin = command.files != Command::Files::kNone && command.name != "serve";
+  if (inputs.empty() && reads_stdin) inputs.emplace_back("-");
+  for (const char* flag : {"--config", "--calibration", "--from-qartod", "--field-log"})
+    inputs.push_back(arguments.Text(flag));
+  std::vector<std::string> outputs;
+  for (const char* flag :
+       {"--output", "--html", "--save", "--truth", "--rejects", "--events", "--analysis-output"})
+    outputs.push_back(arguments.Text(flag));
+  RefuseOverwriting(inputs, outputs);
+}
+
 void ChooseKernels() {
   // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
   const char* name = std::getenv("EDITQ_KERNELS");
@@ -104,6 +119,7 @@ int Run(int argc, char** argv) {
     if (!sub.parsed()) continue;
     const Arguments arguments = Collect(command, sub);
     SetLogStyle({.quiet = arguments.Has("--quiet"), .levels = arguments.Has("--log-levels")});
+    GuardInputs(command, arguments);
     return command.run(arguments);
   }
   throw UsageError("name a command\n\n" + app.help());
