@@ -26,6 +26,17 @@ char* WriteReasons(char* out, Checks reasons, const ReasonNames& names) {
   return out;
 }
 
+std::string Inert(std::string name) {
+  const std::string_view text = Trim(name);
+  // A depth such as "-10cm" can call nothing.
+  const bool plain = std::ranges::all_of(text, [](char c) {
+    return IsLetter(c) || IsDigit(c) || c == '_' || c == '.' || c == '-' || c == '/';
+  });
+  if (!plain && std::string_view("=+-@\r\n").find(text[0]) != std::string_view::npos)
+    name.insert(0, 1, '\'');
+  return name;
+}
+
 std::vector<VerdictField> VerdictFields(const OutputOptions& options, bool with_uncertainty) {
   std::vector<VerdictField> fields{{Kind::kFlag, "flag"},
                                    {Kind::kReason, "reason", 0, options.reasons},

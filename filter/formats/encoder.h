@@ -31,9 +31,14 @@ class Encoder {
  public:
   virtual ~Encoder() = default;
 
-  // The header that must precede `batch`, if the last one doesn't fit it.
-  virtual std::string NewHead(const Batch& /*batch*/) { return {}; }
+  // The header that must precede that row, if the last one doesn't fit it.
+  virtual std::string NewHead(const Batch& /*batch*/, std::size_t /*row*/) { return {}; }
   virtual void Encode(const Batch& batch, Bytes& out) = 0;
+  // Writes from that row on, for as long as one header fits. Returns where it stopped.
+  virtual std::size_t EncodeUnderHead(const Batch& batch, std::size_t /*row*/, Bytes& out) {
+    Encode(batch, out);
+    return batch.rows.size();
+  }
 };
 
 // One for each format, in its folder.
@@ -79,6 +84,10 @@ char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::
                  bool verbatim);
 
 char* WriteReasons(char* out, Checks reasons, const ReasonNames& names);
+
+// A name for a cell of delimited text. One that a spreadsheet would run as a formula gets an
+// apostrophe before it.
+std::string Inert(std::string name);
 
 // Whether a batch's numbers are written as any format would write them.
 inline bool HasPlainNumbers(const Layout& layout) {

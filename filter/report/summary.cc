@@ -10,6 +10,17 @@
 
 namespace editq {
 
+std::string LedgerLine(const Ledger& ledger) {
+  const auto plus = [](std::uint64_t count, std::string_view what) {
+    return count == 0 ? "" : fmt::format(" + {} {}", WithCommas(count), what);
+  };
+  return fmt::format("ledger: {} read{} {} {} written{}{}{}", WithCommas(ledger.read),
+                     plus(ledger.resumed, "resumed"),
+                     ledger.balances() ? "=" : "!=", WithCommas(ledger.written),
+                     plus(ledger.held, "held"), plus(ledger.rejected, "rejected"),
+                     plus(ledger.repeated, "skipped as repeats"));
+}
+
 std::string SummaryLine(const Tally& tally, std::size_t channels, std::uint64_t rejects,
                         std::uint64_t flaws) {
   const auto listed = [](const auto& counts, const auto& names) {

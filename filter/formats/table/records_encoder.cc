@@ -18,7 +18,7 @@ class RecordsEncoder final : public Encoder {
   RecordsEncoder(const OutputOptions& options, const ChannelDirectory& directory)
       : fields_(VerdictFields(options, true)), directory_(directory) {}
 
-  std::string NewHead(const Batch& /*batch*/) override {
+  std::string NewHead(const Batch& /*batch*/, std::size_t /*row*/) override {
     if (std::exchange(started_, true)) return {};
     std::string head = "time,channel,value";
     for (const VerdictField& field : fields_) head += "," + field.name;
@@ -47,7 +47,8 @@ class RecordsEncoder final : public Encoder {
             out.Room(kGrowth * (name.size() + text.size()) + (fields_.size() + 2) * kLongestField);
         std::memcpy(at, time.data(), time.size());
         at += time_size;
-        at = directory_.IsPlain(channel) ? PutBlock(at, name) : Put(at, AsField(ToUtf8(name), ','));
+        at = directory_.IsPlain(channel) ? PutBlock(at, name)
+                                         : Put(at, AsField(Inert(ToUtf8(name)), ','));
         *at++ = ',';
         if (quick && batch.verdict_of[cell] == 0 && IsCopyable(text)) [[likely]] {
           at = Put(PutBlock(Put(PutBlock(at, text), ",1,,"), text), ",\n");

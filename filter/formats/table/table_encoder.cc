@@ -47,8 +47,8 @@ class TableEncoder final : public Encoder {
                         {VerdictField::Kind::kUncertainty, "_uncertainty"}},
         directory_(directory) {}
 
-  std::string NewHead(const Batch& batch) override {
-    if (!batch.layout->delimited()) return NewForeignHead(batch, batch.rows[0]);
+  std::string NewHead(const Batch& batch, std::size_t row) override {
+    if (!batch.layout->delimited()) return NewForeignHead(batch, batch.rows[row]);
     if (batch.layout == layout_) return {};
     layout_ = batch.layout;
     // Files in a row share a header, whatever their titles.
@@ -62,6 +62,17 @@ class TableEncoder final : public Encoder {
                                                                                 : "");
     for (const HeadLine& line : layout_->head) head += HeadText(*layout_, line) + layout_->line_end;
     return head;
+  }
+
+  std::size_t EncodeUnderHead(const Batch& batch, std::size_t row, Bytes& out) override {
+    if (batch.layout->delimited()) return Encoder::EncodeUnderHead(batch, row, out);
+    const auto channels_of = [&](std::size_t i) {
+      return std::span(batch.channels.data() + batch.rows[i].first_cell, batch.rows[i].cell_count);
+    };
+    const std::span<const ChannelId> channels = channels_of(row);
+    for (; row < batch.rows.size() && std::ranges::equal(channels_of(row), channels); ++row)
+      EncodeForeignRow(batch, batch.rows[row], out);
+    return row;
   }
 
   void Encode(const Batch& batch, Bytes& out) override {
@@ -131,7 +142,7 @@ class TableEncoder final : public Encoder {
   std::string AddedNames(const Layout& layout) const {
     std::string names;
     for (const std::string& name : AddedColumns(layout))
-      names += layout.separator + AsField(name, layout.separator, layout.quoted_names);
+      names += layout.separator + AsField(Inert(name), layout.separator, layout.quoted_names);
     return names;
   }
 
@@ -187,7 +198,7 @@ class TableEncoder final : public Encoder {
     std::string names = "time";
     for (std::size_t i = 0; i < row.cell_count; ++i) {
       layout.checked_names.push_back(ToUtf8(directory_.Name(batch.channels[row.first_cell + i])));
-      names += "," + AsField(layout.checked_names.back(), ',');
+      names += "," + AsField(Inert(layout.checked_names.back()), ',');
     }
     if (row.cell_count == 0 || names == names_) return {};
     names_ = names;
@@ -213,7 +224,6 @@ class TableEncoder final : public Encoder {
 
   void EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out) {
     if (row.cell_count == 0) return;
-    out.Append(NewForeignHead(batch, row));
     const Layout& layout = *batch.layout;
     char* at = out.Room(row.text_size + TimeWriter::kLongest +
                         row.cell_count * (fields_.size() + 1) * kLongestField);
