@@ -1,0 +1,11 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace editq {
+
+// CRC-32, which may go on from an earlier one.
+std::uint32_t Digest(std::string_view bytes, std::uint32_t so_far = 0);
+
+}  // namespace editq
