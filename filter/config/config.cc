@@ -4,11 +4,14 @@
 #include <array>
 #include <cmath>
 #include <filesystem>
+#include <set>
 
 #include "filter/config/analysis_keys.h"
+#include "filter/config/overwriting.h"
 #include "filter/config/toml_file.h"
 #include "filter/errors.h"
 #include "filter/io/clock.h"
+#include "filter/io/log.h"
 #include "filter/text/number.h"
 #include "filter/text/time/calendar.h"
 #include "filter/text/time/zone.h"
@@ -20,6 +23,7 @@ using V = const Value&;
 using Rank = ChannelRules::Rank;
 
 constexpr std::size_t kLargestBuffer = std::size_t{256} << 20U;
+constexpr std::size_t kMostRemembered = 100'000'000;
 
 char ReadSeparator(V value) {
   const std::string text = value.Text();
@@ -95,6 +99,9 @@ const Keys<Config> kLimitKeys{
      [](Config& c, V v) { c.input.max_message_bytes = v.Count(64, kLargestBuffer); }},
     {"nesting", [](Config& c, V v) { c.input.max_nesting = v.Count(1, 1000); }},
     {"connections", [](Config& c, V v) { c.serve.max_connections = v.Count(1); }},
+    {"unfinished_bytes", [](Config& c, V v) { c.serve.unfinished_bytes = v.Count(1024); }},
+    {"connect", [](Config& c, V v) { c.serve.connect_seconds = v.Duration(); }},
+    {"remembered_rows", [](Config& c, V v) { c.remembered_rows = v.Count(0, kMostRemembered); }},
     {"subscriber_bytes", [](Config& c, V v) { c.serve.subscriber_bytes = v.Count(1024); }},
     {"metric_channels", [](Config& c, V v) { c.serve.metric_channels = v.Count(); }},
     {"idle", [](Config& c, V v) { c.serve.idle_seconds = v.Seconds(); }},
@@ -109,7 +116,14 @@ void AddAddresses(Config& config, V addresses) {
     config.serve.sources.push_back({kDials, ReadAddress(address), {}, {}});
 }
 
+void AddFollowed(Config& config, V paths) {
+  // A word from the command line is one path, whatever commas it has.
+  for (V path : paths.kind == Value::Kind::kList ? paths.items : std::vector{paths})
+    config.serve.followed.emplace_back().files = path.Text();
+}
+
 const Keys<Config> kServeKeys{
+    {"follow", AddFollowed},
     {"listen", AddAddresses<false>},
     {"connect", AddAddresses<true>},
     {"stdin", [](Config& c, V v) { c.serve.read_stdin = v.Boolean(); }},
@@ -122,16 +136,22 @@ void AddSources(Config& config, V tables) {
     Source source;
     std::size_t addresses = 0;
     for (V member : table.Members()) {
-      if (member.key != "listen" && member.key != "connect") {
+      if (member.key != "listen" && member.key != "connect" && member.key != "follow") {
         source.own_settings.push_back(member);
         continue;
       }
       ++addresses;
       source.dials = member.key == "connect";
-      source.address = ReadAddress(member);
+      if (member.key == "follow") {
+        source.files = member.Text();
+      } else {
+        source.address = ReadAddress(member);
+      }
     }
-    if (addresses != 1) throw UsageError(table.place + ": a source needs either listen or connect");
-    config.serve.sources.push_back(std::move(source));
+    if (addresses != 1)
+      throw UsageError(table.place + ": a source needs either listen or connect, or else follow");
+    (source.files.empty() ? config.serve.sources : config.serve.followed)
+        .push_back(std::move(source));
   }
 }
 
@@ -150,6 +170,10 @@ void AddVolumes(Config& config, V tables) {
   for (V table : tables.Items()) {
     config.volumes.push_back(ReadVolume(table, config.folder));
     config.output.derived.push_back(config.volumes.back().name);
+    for (V member : table.Members()) {
+      if (member.key == "calibration")
+        config.files_read.push_back(std::filesystem::path(config.folder) / member.Text());
+    }
   }
 }
 
@@ -213,17 +237,46 @@ Address ReadAddress(const Value& value) {
   return address;
 }
 
+void NameStations(Config& config) {
+  std::set<std::string> prefixes;
+  if (config.serve.ReadsStdin()) prefixes.insert(config.input.prefix);
+  bool by_peer = false;
+  for (const std::vector<Source>* sources : {&config.serve.sources, &config.serve.followed}) {
+    for (const Source& source : *sources) {
+      prefixes.insert(source.input.prefix);
+      by_peer = by_peer || source.input.prefix.find("{peer}") != std::string::npos;
+    }
+  }
+  if (prefixes.size() < 2 && !by_peer) return;
+  if (!config.output.format) {
+    Inform("the sources have prefixes, so the output is records, which name each sample's channel");
+    config.output.format = Format::kRecords;
+  } else if (config.output.format == Format::kTable) {
+    throw UsageError(
+        "the sources have prefixes, but a table's rows would name no station: use --to records");
+  } else if (config.output.format == Format::kJsonl || config.output.format == Format::kInflux) {
+    Say("rows that come as " + std::string(NameOf(*config.output.format)) +
+        " go back as they came, without their source's prefix; --to records shows it");
+  }
+}
+
 Config ConfigSource::Build(const Value& document) const {
   Config config;
   config.folder = std::filesystem::path(path).parent_path();
+  if (!path.empty()) config.files_read.push_back(path);
   config.input.wall_clock = WallTime;
   kTables.SetAll(config, document);
   for (const Override& setting : overrides) Apply(setting, config);
-  for (Source& source : config.serve.sources) {
-    source.input = config.input;
-    source.input.shared = true;
-    for (V setting : source.own_settings) InputKeys().Set(source.input, setting);
+  for (std::vector<Source>* sources : {&config.serve.sources, &config.serve.followed}) {
+    for (Source& source : *sources) {
+      source.input = config.input;
+      source.input.shared = true;
+      for (V setting : source.own_settings) InputKeys().Set(source.input, setting);
+    }
   }
+  RefuseOverwriting(config.files_read, config.Outputs());
+  if (config.kafka && !config.serve.followed.empty())
+    throw UsageError("with [kafka], the input is a topic: leave out follow");
   if (config.kafka && !config.events_path.empty())
     throw UsageError("a Kafka worker writes its events to a topic: set events_topic under [kafka]");
   config.output.stamp_unit = config.input.stamp == Stamping::kRowNumber

@@ -31,15 +31,22 @@ struct Source {
   Address address;
   InputOptions input;
   std::vector<Value> own_settings;  // Those of its [[source]] table, over those of [input].
+  std::string files{};              // In place of an address: a path or a glob to follow.
 };
 
 struct ServeOptions {
+  bool has_sources() const { return !sources.empty() || !followed.empty(); }
+  bool ReadsStdin() const { return read_stdin || !has_sources(); }
+
   std::vector<Source> sources;
+  std::vector<Source> followed;
   bool read_stdin = false;
   std::optional<Address> publish;
   std::optional<Address> http;
   bool sync = false;
   std::size_t max_connections = 4096;
+  std::size_t unfinished_bytes = std::size_t{64} << 20U;
+  double connect_seconds = 10;
   std::size_t subscriber_bytes = std::size_t{16} << 20U;
   std::size_t metric_channels = 1000;
   double idle_seconds = 7 * 86400;
@@ -47,6 +54,11 @@ struct ServeOptions {
 
 // Everything that `filter` and `serve` can be told. docs/configuration.md has each key.
 struct Config {
+  // The paths that are written to. Those not in use are empty.
+  std::vector<std::string> Outputs() const {
+    return {output_path, rejects_path, analysis_path, events_path};
+  }
+
   InputOptions input;
   OutputOptions output{.reasons = AllReasons()};
   ChannelRules channels;
@@ -58,15 +70,21 @@ struct Config {
   std::string analysis_path;
   Format analysis_format = Format::kJsonl;
   std::string folder;  // The configuration file's, where the files that it reads are looked for.
+  std::vector<std::string> files_read;  // It, and those.
   bool strict = false;
   std::optional<double> max_delay_seconds;
   std::size_t threads = 1;
   std::string state_path;
   double checkpoint_seconds = 60;
   std::size_t max_channels = 250'000;
+  std::size_t remembered_rows = 250'000;
   ServeOptions serve;
   std::optional<KafkaOptions> kafka;
 };
+
+// For the daemon, where prefixes keep stations apart: chooses an output format that shows them.
+// Throws UsageError if a table is asked for, whose rows go back as they came.
+void NameStations(Config& config);
 
 // A setting from the command line, for a table of the configuration.
 struct Override {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "filter/model/batch.h"
+#include "filter/state/source_mark.h"
 
 namespace editq {
 
@@ -13,8 +14,10 @@ enum class Pace : std::uint8_t { kInOrder, kSoon, kAtOnce };
 // What a source gives the engine for one turn of its loop.
 struct Step {
   BatchPtr batch{};
-  std::optional<Nanoseconds> now{};  // Set while the input is live.
-  bool tick = false;                 // The clock may release channels, as of `now`.
+  std::shared_ptr<const Origin> origin{};  // Of the batch, where sources can be told apart.
+  std::vector<SourceNews> news{};          // True once the batch is taken.
+  std::optional<Nanoseconds> now{};        // Set while the input is live.
+  bool tick = false;                       // The clock may release channels, as of `now`.
   Pace pace = Pace::kInOrder;
   bool idle = false;                // Nothing more can be read at once.
   std::vector<ChannelId> forget{};  // From an IdleSweep.

@@ -5,6 +5,8 @@
 
 #include <filesystem>
 
+#include "filter/config/overwriting.h"
+#include "filter/engine/sources/last_line.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/text/text.h"
@@ -18,7 +20,6 @@ constexpr int kPollMilliseconds = 20;
 constexpr Nanoseconds kShortWait = kSecond / 4;
 constexpr Nanoseconds kLongSilence = 2 * kSecond;
 constexpr Nanoseconds kLongWait = 10 * kSecond;
-constexpr Nanoseconds kProgressInterval = kSecond / 5;
 
 }  // namespace
 
@@ -45,7 +46,11 @@ struct FileFeed::Input {
         start(file.Position()),
         source(feed.log_, file.name()),
         reader(feed.options_, feed.directory_, source, size ? Peek(feed.peek_buffer_) : FilePeek()),
-        timer(feed.max_delay_seconds_) {}
+        timer(feed.max_delay_seconds_),
+        origin(std::make_shared<const Origin>(Origin{NewStream(), file.name()})) {
+    if (feed.layouts_ && (!size || path == "-"))
+      page.emplace(*feed.layouts_, "pipe " + path, true, reader);
+  }
 
   FilePeek Peek(std::vector<char>& buffer) {
     return [this, &buffer](std::size_t offset) {
@@ -60,11 +65,25 @@ struct FileFeed::Input {
   RejectLog::Source source;
   Reader reader;
   DetectionTimer timer;
+  std::shared_ptr<const Origin> origin;
+  std::optional<LayoutBook::Page> page;
+  LastLine last_line;
+  bool looks_cut = false;
   std::size_t bytes_read = 0;
   Nanoseconds last_input = 0;
   std::size_t reads_since_stop = 0;
   bool ended = false;
 };
+
+void RequireReadable(const std::vector<std::string>& paths,
+                     const std::vector<std::string>& outputs) {
+  for (const std::string& path : paths) {
+    // Opening a named pipe or a serial port would disturb it.
+    if (std::error_code ignored; !std::filesystem::is_other(path, ignored))
+      const File file(path, File::Mode::kRead);
+  }
+  RefuseOverwriting(paths, outputs);
+}
 
 FileFeed::FileFeed(std::vector<std::string> paths, InputOptions options,
                    ChannelDirectory& directory, RejectLog& log,
@@ -75,22 +94,10 @@ FileFeed::FileFeed(std::vector<std::string> paths, InputOptions options,
       log_(log),
       buffer_(kReadBytes) {
   if (paths_.empty()) paths_.emplace_back("-");
-  if (CanShowProgress()) next_progress_ = SteadyTime() + kProgressInterval;
-  for (const std::string& path : paths_) {
-    // Opening a named pipe or a serial port would disturb it.
-    if (std::error_code ignored; std::filesystem::is_other(path, ignored)) continue;
-    const File file(path, File::Mode::kRead);
-    for (const std::string& output : outputs) {
-      if (output.empty() || !file.IsSameFileAs(output)) continue;
-      throw UsageError(
-          fmt::format("{} is both read and written: write to another file", file.name()));
-    }
-  }
+  RequireReadable(paths_, outputs);
 }
 
-FileFeed::~FileFeed() {
-  if (next_progress_) ShowProgress({});
-}
+FileFeed::~FileFeed() = default;
 
 const Reader& FileFeed::reader() const { return input_->reader; }
 
@@ -103,15 +110,18 @@ void FileFeed::OpenNext() {
 
 void FileFeed::Stop() {
   stopped_ = true;
+  cut_short_ = cut_short_ || (next_path_ < paths_.size() && StatusOf(paths_[next_path_])) ||
+               (input_ && input_->size && !input_->ended);
   next_path_ = paths_.size();
 }
 
-void FileFeed::ReportProgress(const Input& input) {
-  if (!next_progress_ || !input.size || SteadyTime() < *next_progress_) return;
-  next_progress_ = SteadyTime() + kProgressInterval;
-  ShowProgress(fmt::format("{}: {}% of {} MB", input.file.name(),
-                           100 * input.bytes_read / std::max(*input.size, input.bytes_read),
-                           WithCommas(*input.size / 1'000'000)));
+void FileFeed::End(Input& input) {
+  if (growing_ && input.size)
+    return input.reader.End(!input.last_line.LooksCut(LastLine::Suspicion::kHigh));
+  // What writes to a pipe may have been killed.
+  input.looks_cut =
+      !input.size && !options_.for_analysis && input.last_line.LooksCut(LastLine::Suspicion::kLow);
+  input.reader.End();
 }
 
 // Returns false if a live input has nothing yet.
@@ -131,10 +141,11 @@ bool FileFeed::Read(Input& input) {
   input.bytes_read += *count;
   input.last_input = clock_.Now();
   if (input.ended) {
-    input.reader.End();
+    End(input);
   } else {
+    input.last_line.Add({buffer_.data(), *count});
     input.reader.Feed({buffer_.data(), *count});
-    ReportProgress(input);
+    if (input.size) progress_.Report(input.file.name(), input.bytes_read, *input.size);
   }
   return true;
 }
@@ -153,6 +164,11 @@ Step FileFeed::Next() {
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: {}", input_->file.name(), error.what()));
     }
+    step.origin = input_->origin;
+    if (step.batch && input_->looks_cut)
+      input_->last_line.Doubt(*step.batch, input_->reader.next_line() - 1, input_->source);
+    if (input_->page && (step.batch || input_->ended))
+      input_->page->Update(step.batch.get(), step.news);
     step.end = !step.batch && input_->ended && next_path_ == paths_.size();
     step.idle = !step.batch && said_idle_;
     if (step.batch || step.end || waited) return step;

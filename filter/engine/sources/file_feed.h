@@ -5,8 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "filter/engine/sources/feed.h"
+#include "filter/engine/sources/layout_book.h"
+#include "filter/engine/sources/progress.h"
 #include "filter/engine/sources/reject_log.h"
-#include "filter/engine/step.h"
 #include "filter/formats/reader.h"
 #include "filter/io/clock.h"
 #include "filter/io/file.h"
@@ -26,21 +28,28 @@ class DetectionTimer {
   std::optional<Nanoseconds> since_;
 };
 
+// Throws if one of the paths can't be opened, or is among `outputs`.
+void RequireReadable(const std::vector<std::string>& paths,
+                     const std::vector<std::string>& outputs);
+
 // Reads files, or a pipe, one after another as one feed.
-class FileFeed {
+class FileFeed final : public Feed {
  public:
-  // No paths means stdin. Throws if one of them can't be opened, or is among `outputs`.
+  // No paths means stdin. Throws as RequireReadable does.
   FileFeed(std::vector<std::string> paths, InputOptions options, ChannelDirectory& directory,
            RejectLog& log, const std::vector<std::string>& outputs = {});
   FileFeed(const FileFeed&) = delete;
   FileFeed& operator=(const FileFeed&) = delete;
-  ~FileFeed();
+  ~FileFeed() override;
 
-  // Returns within a few hundredths of a second, with or without a batch.
-  Step Next();
-  // Reads no further: Next gives what is at hand, and then ends.
-  void Stop();
+  Step Next() override;
+  void Stop() override;
+  bool cut_short() const override { return cut_short_; }
 
+  // Pipes then start from the layouts that they had, and steps tell of new ones.
+  void Remember(const SourceMarks& marks) { layouts_.emplace(marks); }
+  // The files will be read again when they have grown, so a last line that looks cut is rejected.
+  void ExpectGrowth() { growing_ = true; }
   void SetMaxDelay(std::optional<double> seconds) { max_delay_seconds_ = seconds; }
   // The reader of the current input, or of the last.
   const Reader& reader() const;
@@ -50,7 +59,7 @@ class FileFeed {
 
   void OpenNext();
   bool Read(Input& input);
-  void ReportProgress(const Input& input);
+  void End(Input& input);
 
   std::vector<std::string> paths_;
   std::size_t next_path_ = 0;
@@ -58,13 +67,16 @@ class FileFeed {
   ChannelDirectory& directory_;
   RejectLog& log_;
   std::optional<double> max_delay_seconds_;
+  std::optional<LayoutBook> layouts_;
   std::unique_ptr<Input> input_;
   std::vector<char> buffer_;
   std::vector<char> peek_buffer_;
   ListeningClock clock_;
   bool said_idle_ = false;
   bool stopped_ = false;
-  std::optional<std::int64_t> next_progress_;
+  bool cut_short_ = false;
+  bool growing_ = false;
+  ReadingProgress progress_;
 };
 
 }  // namespace editq

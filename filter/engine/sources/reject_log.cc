@@ -1,6 +1,7 @@
 #include "filter/engine/sources/reject_log.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -13,7 +14,22 @@ void RejectLog::Open(const std::string& path, File::Mode mode) {
   file_ = path.empty() ? std::nullopt : std::optional(File(path, mode));
 }
 
+// The good rows matter more than the bad.
+void RejectLog::Write(std::string_view bytes) try {
+  if (const auto status = file_->Status();
+      status && status->deleted && file_->descriptor() != STDOUT_FILENO)
+    file_ = File(file_->name(), File::Mode::kAppend);
+  file_->Write(bytes);
+  failing_ = false;
+} catch (const std::runtime_error& error) {
+  lost_lines_ = true;
+  if (!std::exchange(failing_, true))
+    Report(
+        fmt::format("{}; the verdicts go on, and rejected lines are only counted", error.what()));
+}
+
 bool RejectLog::Allowed() {
+  if (silent_) return false;
   const std::int64_t now = SteadyTime();
   const double seconds = static_cast<double>(now - std::exchange(last_report_, now)) / kSecond;
   allowance_ = std::min(kBurst, allowance_ + seconds);
@@ -35,18 +51,20 @@ void RejectLog::Mention(std::string_view text) {
 }
 
 void RejectLog::Source::Reject(std::uint64_t line, std::string_view cause) {
+  if (++faults_ <= known_) return;
   ++log_.rejects_;
   log_.Report(fmt::format("{}, line {}: rejected: {}", name_, line, cause));
 }
 
 void RejectLog::Source::Keep(std::string_view bytes, bool complete) {
-  if (!log_.file_) return;
+  if (!log_.file_ || (known_ > 0 && faults_ <= known_)) return;
   const bool interrupts = log_.unfinished_ != nullptr && log_.unfinished_ != this;
   log_.unfinished_ = complete ? nullptr : this;
-  log_.file_->Write(fmt::format("{}{}{}", interrupts ? "\n" : "", bytes, complete ? "\n" : ""));
+  log_.Write(fmt::format("{}{}{}", interrupts ? "\n" : "", bytes, complete ? "\n" : ""));
 }
 
 void RejectLog::Source::Flaw(std::uint64_t line, std::string_view what) {
+  if (++faults_ <= known_) return;
   ++log_.flaws_;
   log_.Report(fmt::format("{}, line {}: {}", name_, line, what));
 }

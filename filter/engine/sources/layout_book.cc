@@ -1,0 +1,60 @@
+#include "filter/engine/sources/layout_book.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "filter/io/clock.h"
+
+namespace editq {
+namespace {
+
+// Past these, the sources that were heard longest ago are forgotten.
+constexpr std::size_t kMostLayouts = 10'000;
+constexpr std::size_t kMostLayoutBytes = std::size_t{16} << 20U;
+
+}  // namespace
+
+std::uint64_t NewStream() {
+  static std::atomic<std::uint64_t> last = static_cast<std::uint64_t>(WallTime());
+  return ++last;
+}
+
+LayoutBook::LayoutBook(const SourceMarks& marks) {
+  for (const auto& [key, mark] : marks) {
+    if (mark.file) continue;
+    marks_.emplace(key, mark);
+    bytes_ += mark.layout.size();
+  }
+}
+
+void LayoutBook::MakeRoom(std::vector<SourceNews>& news) {
+  while (marks_.size() > kMostLayouts || bytes_ > kMostLayoutBytes) {
+    const auto oldest =
+        std::ranges::min_element(marks_, {}, [](const auto& entry) { return entry.second.seen; });
+    bytes_ -= oldest->second.layout.size();
+    news.push_back({oldest->first, std::nullopt});
+    marks_.erase(oldest);
+  }
+}
+
+LayoutBook::Page::Page(LayoutBook& book, std::string key, bool keeps_guesses, Reader& reader)
+    : book_(book), key_(std::move(key)), keeps_guesses_(keeps_guesses), reader_(reader) {
+  if (const auto found = book.marks_.find(key_); found != book.marks_.end())
+    reader.Recall(found->second.layout);
+}
+
+void LayoutBook::Page::Update(const Batch* batch, std::vector<SourceNews>& news) {
+  if (batch == nullptr ? !layout_ : std::exchange(layout_, batch->layout) == batch->layout) return;
+  const bool named = reader_.table() != nullptr && reader_.table()->has_header;
+  const auto found = book_.marks_.find(key_);
+  const bool was_named = found != book_.marks_.end() && found->second.named;
+  if (!named && (was_named || !keeps_guesses_)) return;
+  SourceMark& mark = book_.marks_[key_];
+  const std::size_t size_before = mark.layout.size();
+  mark = {reader_.Memory(), named, WallTime()};
+  book_.bytes_ += mark.layout.size() - size_before;
+  news.push_back({key_, mark, named && !was_named});
+  book_.MakeRoom(news);
+}
+
+}  // namespace editq
