@@ -1,9 +1,8 @@
-#include <fmt/core.h>
-
 #include <atomic>
 #include <csignal>
 
 #include "filter/cli/command.h"
+#include "filter/engine/drivers/closing.h"
 #include "filter/engine/drivers/filter_run.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
@@ -28,23 +27,21 @@ void StopOnSignals() {
 int RunFilter(const Arguments& arguments) {
   const DrainsStdout drains;
   const Config config = arguments.config.Load();
-  FilterRun run(config, arguments.files);
+  const bool follow = arguments.Has("--follow");
+  if (follow && arguments.files.empty()) throw UsageError("--follow needs a file or a glob");
+  FilterRun run(config, arguments.files, follow);
   StopOnSignals();
   run.Run(stop_requested);
 
   const Pipeline& pipeline = run.engine().pipeline();
   const RejectLog& log = run.log();
-  for (const std::string& line : run.engine().FaultLines()) Inform(line);
-  Inform(run.engine().Summary(log));
+  SayClosing(run.engine(), log, run.ledger());
+  if (run.cut_short()) throw std::runtime_error("stopped by a signal, before the end of the input");
   if (pipeline.channels().size() == 0 && pipeline.tally().samples() == 0 && !stop_requested)
     throw InputError("nothing readable in the input");
-  if (pipeline.pending() > 0)
-    Inform(fmt::format("{} in the checkpoint", Counted(pipeline.pending(), "held sample")));
-  if (run.engine().repeated_batches() > 0) {
-    Say(fmt::format("repeated batches left out: {}", run.engine().repeated_batches()));
-  }
-  for (const std::string& message : run.engine().Unmatched()) Say(message);
-  if (log.rejects() > 0 && !log.keeps_lines()) Say("--rejects FILE keeps the rejected lines");
+  if (log.rejects() > 0 && !log.keeps_lines()) Inform("--rejects FILE keeps the rejected lines");
+  if (log.lost_lines())
+    throw std::runtime_error("rejected lines are missing from " + config.rejects_path);
   return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 
@@ -55,9 +52,12 @@ Command FilterCommand() {
           "Flag every sample of files or a pipe, and replace the bad ones",
           Command::Files::kAny,
           "Files to read, in order, as one feed (stdin)",
-          StreamFlags(),
+          Options{{"--follow", "",
+                   "Go on as the files grow, rotate or are replaced; FILE may be a glob"}} +
+              StreamFlags(),
           {"editq filter station.csv -o clean.csv",
-           "editq filter --range temp=-40:60 --missing 7999 --to records < logger.dat"},
+           "editq filter --range temp=-40:60 --missing 7999 --to records < logger.dat",
+           "editq filter --follow 'logs/*.dat' --state state -o clean.csv"},
           RunFilter};
 }
 

@@ -1,4 +1,5 @@
 #include "filter/cli/command.h"
+#include "filter/errors.h"
 #include "filter/net/daemon.h"
 
 namespace editq {
@@ -6,9 +7,16 @@ namespace {
 
 int RunServe(const Arguments& arguments) {
   const DrainsStdout drains;
-  Config config = arguments.config.Load();
+  if (arguments.Has("--follow") == arguments.files.empty())
+    throw UsageError("--follow goes with files or globs, and those with --follow");
+  ConfigSource source = arguments.config;
+  for (const std::string& files : arguments.files) {
+    source.overrides.push_back({"serve", Value::Word("--follow", files), {}});
+    source.overrides.back().value.key = "follow";
+  }
+  Config config = source.Load();
   const auto serve = config.kafka ? ServeKafka : Serve;
-  return serve(arguments.config, std::move(config));
+  return serve(source, std::move(config));
 }
 
 }  // namespace
@@ -16,12 +24,13 @@ int RunServe(const Arguments& arguments) {
 Command ServeCommand() {
   return {"serve",
           "Run the filter as a daemon, on live feeds",
-          Command::Files::kNone,
-          "",
+          Command::Files::kAny,
+          "With --follow: files, or globs",
           Options{{"--listen", "HOST:PORT", "Take senders' connections; a bare port is on loopback",
                    "serve.listen"},
                   {"--connect", "HOST:PORT", "Call an instrument, and call again when it drops",
                    "serve.connect"},
+                  {"--follow", "", "Read each FILE as it grows, rotates or is replaced"},
                   {"--stdin", "", "Read stdin as well (it is read if there is no other input)",
                    "serve.stdin"},
                   {"--publish", "HOST:PORT", "Copy the output to subscribers", "serve.publish"},
@@ -29,7 +38,8 @@ Command ServeCommand() {
                    "serve.http"}} +
               StreamFlags(),
           {"editq serve --listen 7400 --to records -o verdicts.csv --state state --http 7480",
-           "editq serve --connect 192.0.2.7:4001 --names temp,rh --stamp arrival"},
+           "editq serve --connect 192.0.2.7:4001 --names temp,rh --stamp arrival",
+           "editq serve --follow 'logs/*.dat' --to records -o verdicts.csv --state state"},
           RunServe};
 }
 

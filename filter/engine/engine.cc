@@ -1,14 +1,21 @@
 #include "filter/engine/engine.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
-#include "filter/report/summary.h"
+#include "filter/io/log.h"
+#include "filter/state/drop_rows.h"
 
 namespace editq {
 namespace {
 
 // At Pace::kSoon, finished rows wait this long to keep the input's order before they go ahead.
 constexpr Nanoseconds kOrderWait = kSecond / 10;
+// A checkpoint before its time waits at least this long, and this many times what the last took.
+constexpr Nanoseconds kShortestCheckpointPause = kSecond / 10;
+constexpr Nanoseconds kPausePerCheckpoint = 50;
+constexpr std::size_t kJournalRowsPerChannel = 100;
 
 }  // namespace
 
@@ -16,10 +23,14 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
     : directory_(directory),
       sink_(sink),
       keeps_state_(!config.state_path.empty()),
+      skips_repeats_(keeps_state_),
+      keeps_ages_(keeps_state_ || config.kafka),
       rules_(config.channels),
       pipeline_(Plans()),
       volumes_(config.volumes, directory),
-      analyses_(directory) {
+      analyses_(directory),
+      inputs_(directory),
+      merges_(directory) {
   analyses_.SetSink(
       [this](const auto& options, Window window) { sink_.Analyse(options, std::move(window)); });
   Configure(config);
@@ -27,8 +38,9 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
 
 Releases Engine::Advance(Step step) {
   live_ = live_ || step.now;
-  changed_ = changed_ || step.batch || !step.forget.empty();
-  if (step.batch) Push(std::move(step.batch), step.now);
+  changed_ = changed_ || step.batch || !step.forget.empty() || !step.news.empty();
+  if (step.batch) Push(step);
+  Learn(step.news);
   Releases released;
   if (step.tick) released = clock_.Tick(pipeline_, *step.now);
   if (!step.forget.empty()) Forget(step.forget);
@@ -36,9 +48,7 @@ Releases Engine::Advance(Step step) {
   Collect(step.end || step.pace == Pace::kAtOnce);
 
   changed_ = changed_ || !output_.batches.empty() || !pipeline_.changes().empty();
-  output_.checkpoint =
-      step.tick && !step.end && changed_ && sink_.CanCheckpoint() &&
-      static_cast<double>(SteadyTime() - last_checkpoint_) >= checkpoint_seconds_ * kSecond;
+  output_.checkpoint = IsCheckpointDue(step);
   if (output_.checkpoint || HasWaitedEnough(step)) Collect(true);
   if (step.end && !keeps_state_) {
     for (const ChannelId id : pipeline_.channels().Ids()) pipeline_.CloseFaults(id);
@@ -48,8 +58,14 @@ Releases Engine::Advance(Step step) {
   if (step.end && !live_) std::ranges::move(OpenFaults(), std::back_inserter(output_.events));
   receipts_.Collect(pipeline_, output_.acks);
   const bool due = output_.checkpoint;
+  const std::int64_t began = due ? SteadyTime() : 0;
   sink_.Write(output_);
-  if (due) last_checkpoint_ = SteadyTime();
+  if (due) {
+    last_checkpoint_ = SteadyTime();
+    checkpoint_took_ = last_checkpoint_ - began;
+    urged_ = false;
+    rows_written_ = 0;
+  }
   if (output_.checkpoint) changed_ = false;
   output_ = {};
   if (step.end && !keeps_state_) analyses_.Finish();
@@ -60,15 +76,96 @@ PlanSource Engine::Plans() {
   return [this](ChannelId id) { return rules_.PlanFor(directory_, id); };
 }
 
-void Engine::Push(BatchPtr batch, std::optional<Nanoseconds> now) {
-  const std::optional<Receipt> receipt = std::move(batch->receipt);
-  if (receipt && receipts_.IsRepeat(*receipt)) {
-    ++repeated_batches_;
-    batch->Clear();
+bool Engine::IsCheckpointDue(const Step& step) const {
+  if (step.end || !changed_ || !sink_.CanCheckpoint()) return false;
+  if (rows_written_ > kMostJournalRows + kJournalRowsPerChannel * pipeline_.channels().size())
+    return true;
+  if (!step.tick) return false;
+  const Nanoseconds waited = SteadyTime() - last_checkpoint_;
+  return static_cast<double>(waited) >= checkpoint_seconds_ * kSecond ||
+         (urged_ && waited >= kShortestCheckpointPause + kPausePerCheckpoint * checkpoint_took_);
+}
+
+void Engine::Learn(std::vector<SourceNews>& news) {
+  if (!keeps_state_) return;
+  for (auto& [key, mark, urgent] : news) {
+    urged_ = urged_ || urgent;
+    if (mark) {
+      inputs_.sources[key] = std::move(*mark);
+    } else {
+      inputs_.sources.erase(key);
+    }
   }
-  const std::span<const ChannelId> ids = pipeline_.Push(std::move(batch));
-  if (now) clock_.Heard(ids, pipeline_, *now);
-  if (receipt) receipts_.Accept(*receipt, ids, pipeline_);
+}
+
+// The protocol says that the number decides, so a sender that has reused one can only be told on.
+void Engine::SkipBatch(Batch& batch, const Receipt& receipt) {
+  if (batch.values.empty()) return;
+  const ChannelFilter* filter = pipeline_.channels().Find(batch.channels[0]);
+  if ((filter == nullptr || batch.rows[0].time > filter->state().last_time) &&
+      !std::exchange(warned_of_sequence_, true)) {
+    Say(fmt::format(
+        "batch {} of the sender {} is left out as a repeat, though its samples look new. A sender "
+        "that counts from 1 again needs a new name",
+        receipt.sequence, Quoted(IsAnonymous(receipt.sender) ? "" : receipt.sender)));
+  }
+  ++repeated_batches_;
+  samples_repeated_ += batch.values.size();
+  batch.Clear();
+}
+
+void Engine::Push(Step& step) {
+  Batch& batch = *step.batch;
+  ChannelSet& channels = pipeline_.channels();
+  samples_read_ += batch.values.size();
+  const std::optional<Receipt> receipt = std::move(batch.receipt);
+  if (receipt && receipts_.IsRepeat(*receipt)) SkipBatch(batch, *receipt);
+  // A repeat is acknowledged only when its first copy, which may still be held, is written.
+  std::vector<ChannelId> owed;
+  std::vector<RowMemory::Late> late;
+  if (step.origin && skips_repeats_) {
+    const std::vector<std::uint32_t> repeats =
+        inputs_.rows.Sift(batch, *step.origin, channels, late);
+    if (receipt && !repeats.empty()) owed.assign(batch.channels.begin(), batch.channels.end());
+    samples_repeated_ += DropRows(batch, repeats);
+  }
+  if (step.origin) merges_.See(batch, step.origin, channels);
+  for (const auto& [id, time] : late) channels.Open(id).ExpectRepeats(time);
+  std::span<const ChannelId> ids = pipeline_.Push(std::move(step.batch));
+  for (const auto& [id, time] : late) channels[id].ExpectRepeats(std::nullopt);
+  if (step.now) clock_.Heard(ids, pipeline_, *step.now);
+  if (keeps_ages_) {
+    const Nanoseconds now = WallTime();
+    for (const ChannelId id : ids) inputs_.Hear(id, now);
+  }
+  if (!receipt) return;
+  if (!owed.empty()) {
+    std::ranges::sort(owed);
+    owed.erase(std::unique(owed.begin(), owed.end()), owed.end());
+    std::erase_if(owed, [&](ChannelId id) { return channels.Find(id) == nullptr; });
+    ids = owed;
+  }
+  receipts_.Accept(*receipt, ids, pipeline_);
+}
+
+// Takes out the rows that were written before a crash, and returns the keys of the rest.
+std::vector<std::uint64_t> Engine::DropWritten(Batch& batch) {
+  std::vector<std::uint64_t> keys;
+  keys.reserve(batch.rows.size());
+  std::vector<std::uint32_t> written;
+  const auto key_of = [&](const Row& row) {
+    if (row.cell_count == 0) return RowKeys::OfText(batch.TextOf(row));
+    const RowMemory::Track* track = inputs_.rows.Find(batch.channels[row.first_cell]);
+    return track != nullptr && track->stamped ? inputs_.keys.OfValues(batch, row)
+                                              : inputs_.keys.Of(batch, row);
+  };
+  for (std::uint32_t i = 0; i < batch.rows.size(); ++i) {
+    const std::uint64_t key = key_of(batch.rows[i]);
+    inputs_.written.Take(key) ? written.push_back(i) : keys.push_back(key);
+  }
+  samples_repeated_ += DropRows(batch, written);
+  rows_written_ += keys.size();
+  return keys;
 }
 
 void Engine::Collect(bool hurry) {
@@ -78,6 +175,7 @@ void Engine::Collect(bool hurry) {
   for (const BatchPtr& batch : std::span(output_.batches).subspan(before)) {
     volumes_.Derive(*batch);
     analyses_.Add(*batch);
+    if (keeps_state_) output_.keys.push_back(DropWritten(*batch));
   }
 }
 
@@ -128,7 +226,28 @@ bool Engine::HasWaitedEnough(const Step& step) {
   return (step.idle && (wide || pressed_)) || *step.now - *waiting_since_ >= kOrderWait;
 }
 
-void Engine::Resume(Nanoseconds now) { clock_.Heard(pipeline_.channels().Ids(), pipeline_, now); }
+void Engine::Resume(Nanoseconds now) {
+  resumed_at_ = now;
+  samples_resumed_ = pipeline_.pending();
+  clock_.Heard(pipeline_.channels().Ids(), pipeline_, now);
+}
+
+Nanoseconds Engine::AgeOf(ChannelId id, Nanoseconds now) const {
+  const Nanoseconds heard = clock_.LastHeard(id).value_or(now);
+  const bool earlier_run = heard == resumed_at_ && inputs_.Heard(id) > 0;
+  return std::max<Nanoseconds>(0, earlier_run ? WallTime() - inputs_.Heard(id) : now - heard);
+}
+
+Ledger Engine::LedgerWith(const RejectLog& log, std::uint64_t written, std::uint64_t queued) const {
+  const std::uint64_t rejects = log.rejects();
+  Ledger ledger{samples_read_ + rejects, samples_resumed_, written, queued, rejects,
+                samples_repeated_};
+  for (const ChannelId id : pipeline_.channels().Ids()) {
+    const ChannelFilter& filter = *pipeline_.channels().Find(id);
+    ledger.held += filter.held() + filter.ready();
+  }
+  return ledger;
+}
 
 void Engine::Reconfigure(const Config& config) {
   rules_ = config.channels;
@@ -142,6 +261,7 @@ void Engine::Configure(const Config& config) {
   clock_.SetMaxDelay(config.max_delay_seconds);
   pressed_ = config.max_delay_seconds.value_or(1) * kSecond < 5 * kOrderWait;
   checkpoint_seconds_ = config.checkpoint_seconds;
+  inputs_.rows.SetCapacity(config.remembered_rows);
 }
 
 void Engine::Forget(const std::vector<ChannelId>& ids) {
@@ -160,6 +280,8 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
     pipeline_.CloseFaults(id);
     pipeline_.channels().Close(id);
     clock_.Forget(id);
+    inputs_.Forget(id);
+    merges_.Forget(id);
     output_.forgotten.push_back(id);
   }
 }
@@ -173,11 +295,14 @@ std::vector<std::string> Engine::Unmatched() const {
   for (const ChannelRules::Rule& rule : rules_.rules()) {
     if (!rule.used) messages.push_back(rule.place + ": no channel matched " + Quoted(rule.glob));
   }
-  for (const std::vector<std::string>& names :
-       {volumes_.watch().Unseen(), analyses_.watch().Unseen()}) {
-    for (const std::string& name : names)
-      messages.push_back("an analysis or a volume needs the channel " + Quoted(name) +
-                         ", which never came");
+  std::vector<std::string> names = volumes_.watch().Unseen();
+  std::ranges::move(analyses_.watch().Unseen(), std::back_inserter(names));
+  // They see a channel only once it has verdicts.
+  for (const ChannelId id : names.empty() ? std::vector<ChannelId>() : pipeline_.channels().Ids())
+    std::erase(names, ToUtf8(directory_.Name(id)));
+  for (const std::string& name : names) {
+    messages.push_back("an analysis or a volume needs the channel " + Quoted(name) +
+                       ", which never came");
   }
   return messages;
 }

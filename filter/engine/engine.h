@@ -6,12 +6,14 @@
 #include "filter/analysis/live_analyses.h"
 #include "filter/analysis/volumes.h"
 #include "filter/config/config.h"
+#include "filter/engine/merge_watch.h"
 #include "filter/engine/sink.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/engine/step.h"
 #include "filter/io/clock.h"
 #include "filter/pipeline/release_clock.h"
 #include "filter/report/fault_log.h"
+#include "filter/report/summary.h"
 #include "filter/state/checkpoint.h"
 
 namespace editq {
@@ -31,7 +33,15 @@ class Engine {
   // Takes the new checks and delay, and keeps every window.
   void Reconfigure(const Config& config);
 
-  Memory memory() { return {directory_, pipeline_, receipts_, analyses_}; }
+  // From now on, rows that come again are left out. With a state folder they always are.
+  void SkipRepeats() { skips_repeats_ = true; }
+
+  Memory memory() { return {directory_, pipeline_, receipts_, analyses_, inputs_}; }
+  const SourceMarks& sources() const { return inputs_.sources; }
+  // How long ago the channel's last sample arrived, in this run or an earlier one.
+  Nanoseconds AgeOf(ChannelId id, Nanoseconds now) const;
+  // Given how many samples the sink has written, and how many wait there.
+  Ledger LedgerWith(const RejectLog& log, std::uint64_t written, std::uint64_t queued) const;
   const ReleaseClock& clock() const { return clock_; }
   std::string Summary(const RejectLog& log) const;
   // A few lines on the longest faults, to stand before the summary.
@@ -47,7 +57,11 @@ class Engine {
  private:
   PlanSource Plans();
   void Configure(const Config& config);
-  void Push(BatchPtr batch, std::optional<Nanoseconds> now);
+  void Learn(std::vector<SourceNews>& news);
+  void Push(Step& step);
+  void SkipBatch(Batch& batch, const Receipt& receipt);
+  std::vector<std::uint64_t> DropWritten(Batch& batch);
+  bool IsCheckpointDue(const Step& step) const;
   void Collect(bool hurry);
   void Announce();
   void Forget(const std::vector<ChannelId>& ids);
@@ -56,21 +70,34 @@ class Engine {
   ChannelDirectory& directory_;
   Sink& sink_;
   bool keeps_state_;
+  bool skips_repeats_;
+  bool keeps_ages_;
   ChannelRules rules_;
   Pipeline pipeline_;
   ReleaseClock clock_;
   Receipts receipts_;
   Volumes volumes_;
   LiveAnalyses analyses_;
+  InputMemory inputs_;
+  MergeWatch merges_;
   FaultLog faults_;
   Output output_;
   bool live_ = false;
+  Nanoseconds resumed_at_ = 0;
+  std::uint64_t samples_resumed_ = 0;
+  std::uint64_t samples_read_ = 0;
+  std::uint64_t samples_repeated_ = 0;
   std::uint64_t repeated_batches_ = 0;
+  bool warned_of_sequence_ = false;
   bool pressed_ = false;  // The longest delay leaves no time to wait for order.
   std::optional<Nanoseconds> waiting_since_;
   double checkpoint_seconds_ = 0;
   std::int64_t last_checkpoint_ = SteadyTime();
-  bool changed_ = false;  // Since that checkpoint.
+  Nanoseconds checkpoint_took_ = 0;
+  // Since that checkpoint.
+  bool changed_ = false;
+  bool urged_ = false;
+  std::size_t rows_written_ = 0;
 };
 
 }  // namespace editq

@@ -10,7 +10,12 @@ namespace editq {
 
 // What one step has made ready. Its parts take effect in this order.
 struct Output {
+  std::span<const std::uint64_t> KeysOf(std::size_t batch) const {
+    return batch < keys.size() ? keys[batch] : std::span<const std::uint64_t>();
+  }
+
   std::vector<BatchPtr> batches;
+  std::vector<std::vector<std::uint64_t>> keys;  // Of their rows, if there is a state folder.
   std::vector<Event> events;
   std::vector<Ack> acks;
   std::vector<ChannelId> forgotten;

@@ -5,6 +5,8 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
 
+#include "filter/config/overwriting.h"
+#include "filter/engine/drivers/closing.h"
 #include "filter/engine/drivers/service.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
@@ -51,11 +53,11 @@ class Daemon {
         Answer(path, query, std::move(respond));
       });
     }
-    intake_.emplace(
-        io_, config_,
-        InletCommons{directory_, log_, [this](BatchPtr batch) { Submit(std::move(batch)); },
-                     [this] { return Congested(); }, [this] { return Now(); }},
-        [this](const std::exception_ptr& failure) { StdinEnded(failure); });
+    intake_.emplace(io_, config_, service_.engine().sources(),
+                    InletCommons{directory_, log_, LayoutBook(service_.engine().sources()),
+                                 [this](Step step) { Submit(std::move(step)); },
+                                 [this] { return Congested(); }, [this] { return Now(); }},
+                    [this](const std::exception_ptr& failure) { StdinEnded(failure); });
   }
 
   int Run() {
@@ -69,12 +71,8 @@ class Daemon {
     if (second.joinable()) second.join();
     service_.Close();
 
-    const Pipeline& pipeline = service_.engine().pipeline();
     if (output_failure_) std::rethrow_exception(output_failure_);
-    for (const std::string& line : service_.engine().FaultLines()) Inform(line);
-    Inform(service_.engine().Summary(log_));
-    if (pipeline.pending() > 0)
-      Inform(Counted(pipeline.pending(), "held sample") + " in the checkpoint");
+    SayClosing(service_.engine(), log_, service_.LedgerWith(log_));
     if (failure_) std::rethrow_exception(failure_);
     return config_.strict && log_.has_bad_lines() ? 1 : 0;
   }
@@ -128,12 +126,15 @@ class Daemon {
     return over();
   }
 
-  void Submit(BatchPtr batch) {
+  void Submit(Step step) {
+    const Batch* batch = step.batch.get();
     const std::size_t weight =
-        kBatchOverhead + batch->text.size() + batch->values.size() * sizeof(double);
+        kBatchOverhead +
+        (batch != nullptr ? batch->text.size() + batch->values.size() * sizeof(double) : 0);
     unjudged_bytes_ += weight;
-    auto judge = [this, weight, now = Now(), batch = std::move(batch)]() mutable {
-      service_.Advance({.batch = std::move(batch), .now = now});
+    step.now = Now();
+    auto judge = [this, weight, step = std::move(step)]() mutable {
+      service_.Advance(std::move(step));
       const bool relieved = (unjudged_bytes_ -= weight) < kMostUnjudgedBytes / 2;
       if (relieved && congested_.exchange(false)) asio::post(io_, [this] { intake_->Resume(); });
     };
@@ -196,7 +197,7 @@ class Daemon {
 
   void StdinEnded(const std::exception_ptr& failure) {
     if (failure) failure_ = failure;
-    if (config_.serve.sources.empty()) StopIntake(phase_ == Phase::kServing);
+    if (!config_.serve.has_sources()) StopIntake(phase_ == Phase::kServing);
   }
 
   void AwaitSignal() {
@@ -208,8 +209,10 @@ class Daemon {
       // A second one then ends the program at once.
       signals_.remove(SIGTERM);
       signals_.remove(SIGINT);
+      service_.HurryAnalyses();
       if (phase_ != Phase::kServing) return;
       phase_ = Phase::kDraining;
+      intake_->Drain();
       deadline_ = SteadyTime() + kLongestDrain;
     });
   }
@@ -220,6 +223,7 @@ class Daemon {
     try {
       log_.Open(config_.rejects_path, File::Mode::kAppend);
       fresh = std::make_shared<Config>(source_.Load());
+      NameStations(*fresh);
       fresh->channels.SetOutput(config_.output);
       const bool same_places =
           intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
@@ -229,9 +233,9 @@ class Daemon {
           fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;
       config_.serve.idle_seconds = fresh->serve.idle_seconds;
       config_.serve.metric_channels = fresh->serve.metric_channels;
-      Say(same_places
-              ? "reloaded the configuration"
-              : "reloaded the configuration; changes to addresses and outputs wait for a restart");
+      same_places
+          ? Inform("reloaded the configuration")
+          : Say("reloaded the configuration; changes to addresses and outputs wait for a restart");
     } catch (const std::runtime_error& error) {
       ++failed_reloads_;
       Say(fmt::format("{}; the old configuration stays in force", error.what()));
@@ -277,6 +281,9 @@ class Daemon {
       page.Append(own);
       page.Single("repeated_batches_total", "Batches that were sent again, and not written twice.",
                   engine.repeated_batches());
+      page.AddLedger(service_.LedgerWith(log_));
+      page.Single("unmatched_settings", "Rules, analyses and volumes that match no channel.",
+                  engine.Unmatched().size());
       page.AddFaults(engine.OpenFaults(), most);
       page.AddAges(engine, directory_, now, most);
       respond({200, page.text(), kMetricsType});
@@ -314,7 +321,17 @@ class Daemon {
 
 int Serve(const ConfigSource& source, Config config) {
   RaiseDescriptorLimit();
-  return Daemon(source, std::move(config)).Run();
+  NameStations(config);
+  std::vector<std::string> inputs;
+  if (config.serve.ReadsStdin()) inputs.emplace_back("-");
+  for (const Source& followed : config.serve.followed) inputs.push_back(followed.files);
+  RefuseOverwriting(inputs, config.Outputs());
+  try {
+    return Daemon(source, std::move(config)).Run();
+  } catch (const OutputClosed& error) {
+    // No reader of a daemon's has seen enough, and a supervisor should start it again.
+    throw std::runtime_error(error.what());
+  }
 }
 
 }  // namespace editq

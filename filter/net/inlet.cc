@@ -1,5 +1,7 @@
 #include "filter/net/inlet.h"
 
+#include <fmt/core.h>
+
 #include <boost/asio/write.hpp>
 
 #include "filter/errors.h"
@@ -25,13 +27,14 @@ Inlet::Inlet(asio::io_context& io, int descriptor, std::string name, InputOption
       source_(commons.log, std::move(name)),
       reader_(std::move(options), commons.directory, source_),
       timer_(commons.max_delay_seconds),
+      origin_(std::make_shared<const Origin>(Origin{NewStream(), source_.name()})),
       anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {
   stream_.non_blocking(true);
 }
 
 void Inlet::Start() {
   commons_.open.insert(shared_from_this());
-  Step();
+  Turn();
 }
 
 bool Inlet::Pause() {
@@ -53,7 +56,10 @@ void Inlet::Submit(BatchPtr batch) {
       Reply();
     }
   }
-  commons_.submit(std::move(batch));
+  if (looks_cut_) last_line_.Doubt(*batch, reader_.next_line() - 1, source_);
+  Step step{.batch = std::move(batch), .origin = origin_};
+  if (page_) page_->Update(step.batch.get(), step.news);
+  commons_.submit(std::move(step));
 }
 
 // Returns false if it had to pause. A little gzip can hold a great many rows.
@@ -82,16 +88,44 @@ void Inlet::Read() {
     state_ = State::kAwaitingInput;
   } else if (error) {
     ended_ = true;
+    looks_cut_ =
+        last_line_.LooksCut(mute_ ? LastLine::Suspicion::kLow : LastLine::Suspicion::kHigh);
     reader_.End(error == asio::error::eof);
   } else {
     commons_.bytes_read += count;
     last_input_ = commons_.now();
+    last_line_.Add({commons_.buffer.data(), count});
     reader_.Feed({commons_.buffer.data(), count});
   }
 }
 
+// Keeps the sum of unfinished lines and messages within its limit, at the cost of the longest.
+void Inlet::Weigh() {
+  const std::size_t held = reader_.held_bytes();
+  commons_.unfinished_bytes += held - std::exchange(unfinished_bytes_, held);
+  while (commons_.unfinished_bytes > commons_.most_unfinished_bytes) {
+    const auto size = [](const std::shared_ptr<Inlet>& inlet) {
+      return inlet->mute_ ? 0 : inlet->unfinished_bytes_;
+    };
+    const std::shared_ptr<Inlet> longest = *std::ranges::max_element(commons_.open, {}, size);
+    if (size(longest) == 0) return;
+    longest->Evict();
+  }
+}
+
+void Inlet::Evict() {
+  commons_.log.Report(fmt::format(
+      "{}: disconnected: unfinished input passes {} bytes in all (limits.unfinished_bytes), and it "
+      "has the most",
+      source_.name(), WithCommas(commons_.most_unfinished_bytes)));
+  commons_.unfinished_bytes -= std::exchange(unfinished_bytes_, 0);
+  // Not at once, since it may be this one that is reading.
+  stopping_ = true;
+  asio::post(stream_.get_executor(), [self = shared_from_this()] { self->Turn(); });
+}
+
 // Reads once, and then lets the other inlets have their turn.
-void Inlet::Step() {
+void Inlet::Turn() {
   if (state_ == State::kLingering || state_ == State::kClosed) return;
   state_ = State::kRunning;
   try {
@@ -108,9 +142,10 @@ void Inlet::Step() {
     return Finish(std::current_exception());
   }
   if (ended_) return Finish(nullptr);
+  Weigh();
   const State expected = state_;
   const auto go_on = [self = shared_from_this(), expected] {
-    if (self->state_ == expected) self->Step();
+    if (self->state_ == expected) self->Turn();
   };
   if (state_ == State::kRunning) {
     asio::post(stream_.get_executor(), go_on);
@@ -131,13 +166,13 @@ void Inlet::Tick(Nanoseconds now) {
     commons_.watched.erase(shared_from_this());
   } else if (timer_.Check(reader_, now, last_input_.value_or(now)) &&
              state_ == State::kAwaitingInput) {
-    Step();
+    Turn();
   }
 }
 
 void Inlet::Stop() {
   stopping_ = true;
-  Step();
+  Turn();
 }
 
 void Inlet::Acknowledge(const std::string& sender, std::uint64_t sequence) {
@@ -165,6 +200,10 @@ void Inlet::Reply() {
 }
 
 void Inlet::Finish(std::exception_ptr failure) {
+  commons_.unfinished_bytes -= std::exchange(unfinished_bytes_, 0);
+  Step step;
+  if (page_ && !failure) page_->Update(nullptr, step.news);
+  if (!step.news.empty()) commons_.submit(std::move(step));
   failure_ = std::move(failure);
   state_ = State::kLingering;
   linger_until_ = commons_.now() + (failure_ ? 0 : kLinger);

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "filter/engine/sources/file_feed.h"
+#include "filter/engine/sources/last_line.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 
@@ -21,11 +22,14 @@ class Inlet;
 struct InletCommons {
   ChannelDirectory& directory;
   RejectLog& log;
-  std::function<void(BatchPtr)> submit;
+  LayoutBook layouts;
+  std::function<void(Step)> submit;
   std::function<bool()> congested;
   std::function<Nanoseconds()> now;
 
   std::optional<double> max_delay_seconds{};
+  std::size_t most_unfinished_bytes = 0;
+  std::size_t unfinished_bytes = 0;  // What all readers hold.
   std::vector<char> buffer{};
   std::set<std::shared_ptr<Inlet>> open{};
   std::set<std::shared_ptr<Inlet>> watched{};            // Those that need to be told the time.
@@ -44,24 +48,29 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
 
   // It can't be written to, and its sender gets no answers.
   void Mute() { mute_ = true; }
+  // Reads it as the source with that key was read before, as far as that fits.
+  void Identify(std::string key, bool keeps_guesses) {
+    page_.emplace(commons_.layouts, std::move(key), keeps_guesses, reader_);
+  }
   void Start();
   // Goes on reading, after a pause.
-  void Resume() { Step(); }
+  void Resume() { Turn(); }
   void Tick(Nanoseconds now);
   // Reads no more, and hands on what it has.
   void Stop();
   void Acknowledge(const std::string& sender, std::uint64_t sequence);
 
-  const Reader& reader() const { return reader_; }
   bool heard_anything() const { return last_input_.has_value(); }
 
  private:
   enum class State : std::uint8_t { kRunning, kAwaitingInput, kPaused, kLingering, kClosed };
 
-  void Step();
+  void Turn();
   bool Decode();
   bool Pause();
   void Read();
+  void Weigh();
+  void Evict();
   void Submit(BatchPtr batch);
   void Reply();
   void Finish(std::exception_ptr failure);
@@ -73,6 +82,11 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   RejectLog::Source source_;
   Reader reader_;
   DetectionTimer timer_;
+  std::shared_ptr<const Origin> origin_;
+  std::optional<LayoutBook::Page> page_;
+  LastLine last_line_;
+  bool looks_cut_ = false;
+  std::size_t unfinished_bytes_ = 0;
   std::string anonymous_name_;
   std::vector<char> own_buffer_;  // The shared one, taken while the reader is paused within it.
   State state_ = State::kRunning;

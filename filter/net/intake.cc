@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
-#include <boost/asio/connect.hpp>
+#include "filter/net/call.h"
 
 namespace editq {
 namespace {
@@ -12,7 +12,6 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds kFirstRetry{100};
 constexpr milliseconds kLongestRetry{30'000};
-constexpr milliseconds kDialTimeout{10'000};
 
 std::string CauseOf(const std::exception_ptr& failure) {
   try {
@@ -28,55 +27,29 @@ std::string CauseOf(const std::exception_ptr& failure) {
 class Intake::Dialer {
  public:
   Dialer(Intake& intake, const Source& source)
-      : intake_(intake),
-        source_(source),
-        resolver_(intake.io_),
-        socket_(intake.io_),
-        timer_(intake.io_) {
+      : intake_(intake), source_(source), timer_(intake.io_) {
     Dial();
   }
 
   void Stop() {
     stopped_ = true;
-    resolver_.cancel();
     timer_.cancel();
-    Hang();
+    call_->Cancel();
   }
 
  private:
-  void Hang() {
-    ErrorCode ignored;
-    socket_.close(ignored);
-  }
-
   void Dial() {
-    const auto connect = [this](ErrorCode error, const Tcp::resolver::results_type& endpoints) {
-      if (error || stopped_) return Retry(error.message());
-      timer_.expires_after(kDialTimeout);
-      timer_.async_wait([this](ErrorCode cancelled) {
-        if (!cancelled) Hang();
-      });
-      asio::async_connect(socket_, endpoints, [this](ErrorCode refused, const Tcp::endpoint&) {
-        timer_.cancel();
-        refused || stopped_ ? Retry(refused.message()) : Connected();
-      });
-    };
-    resolver_.async_resolve(source_.address.host, std::to_string(source_.address.port),
-                            Tcp::resolver::numeric_service, connect);
+    call_ = std::make_shared<Call>(intake_.io_, intake_.connect_seconds_,
+                                   [this](ErrorCode error, Tcp::socket socket) {
+                                     error ? Retry(error.message()) : Connected(std::move(socket));
+                                   });
+    call_->Start(source_.address);
   }
 
-  void Connected() {
-    intake_.commons_.log.Report("connected to " + source_.address.Text());
-    Tune(socket_);
-    InputOptions options = source_.input;
-    // An instrument sends its header when it starts, not each time that it is called.
-    if (options.names.empty()) options.names = names_;
-    intake_.Open(std::move(socket_), std::move(options), [this](const Inlet& inlet) {
+  void Connected(Tcp::socket socket) {
+    intake_.commons_.log.Mention("connected to " + source_.address.Text());
+    intake_.Open(std::move(socket), source_, [this](const Inlet& inlet) {
       if (inlet.heard_anything()) delay_ = kFirstRetry;
-      if (const TableSpec* table = inlet.reader().table(); table != nullptr && table->has_header) {
-        names_.clear();
-        for (const ColumnSpec& column : table->columns) names_.push_back(column.name);
-      }
       Retry("the connection ended");
     });
   }
@@ -94,21 +67,20 @@ class Intake::Dialer {
 
   Intake& intake_;
   const Source& source_;
-  Tcp::resolver resolver_;
-  Tcp::socket socket_;
+  std::shared_ptr<Call> call_;
   asio::steady_timer timer_;
   milliseconds delay_ = kFirstRetry;
-  std::vector<std::string> names_;
   bool stopped_ = false;
 };
 
-Intake::Intake(asio::io_context& io, const Config& config, InletCommons commons,
-               std::function<void(std::exception_ptr)> stdin_ended)
-    : io_(io),
-      commons_(std::move(commons)),
-      sources_(config.serve.sources),
-      max_connections_(config.serve.max_connections) {
-  commons_.max_delay_seconds = config.max_delay_seconds;
+Intake::Intake(asio::io_context& io, const Config& config, const SourceMarks& marks,
+               InletCommons commons, std::function<void(std::exception_ptr)> stdin_ended)
+    : io_(io), commons_(std::move(commons)), sources_(config.serve.sources) {
+  Configure(config);
+  if (!config.serve.followed.empty()) {
+    follower_.emplace(config.serve.followed, config.Outputs(), marks, commons_.directory,
+                      commons_.log, Follower::Mode::kPolled);
+  }
   for (const Source& source : sources_) {
     if (source.dials) {
       dialers_.push_back(std::make_unique<Dialer>(*this, source));
@@ -118,7 +90,7 @@ Intake::Intake(asio::io_context& io, const Config& config, InletCommons commons,
       });
     }
   }
-  if (!sources_.empty() && !config.serve.read_stdin) return;
+  if (!config.serve.ReadsStdin()) return;
   InputOptions options = config.input;
   options.shared = true;
   stdin_flags_ = fcntl(STDIN_FILENO, F_GETFL);
@@ -128,6 +100,7 @@ Intake::Intake(asio::io_context& io, const Config& config, InletCommons commons,
         ended(failure);
       });
   inlet->Mute();
+  inlet->Identify("pipe -", true);
   asio::post(io, [inlet] { inlet->Start(); });
 }
 
@@ -136,10 +109,47 @@ Intake::~Intake() {
   if (stdin_flags_) fcntl(STDIN_FILENO, F_SETFL, *stdin_flags_);
 }
 
-void Intake::Open(Tcp::socket socket, InputOptions options,
+void Intake::Configure(const Config& config) {
+  commons_.max_delay_seconds = config.max_delay_seconds;
+  commons_.most_unfinished_bytes =
+      std::max({config.serve.unfinished_bytes, 2 * config.input.max_line_bytes,
+                2 * config.input.max_message_bytes});
+  max_connections_ = config.serve.max_connections;
+  connect_seconds_ = config.serve.connect_seconds;
+}
+
+// Reads one block, and then lets the inlets have their turn.
+void Intake::Follow() {
+  if (!follower_ || follower_posted_ || stopped_) return;
+  follower_paused_ = commons_.congested();
+  if (follower_paused_) return;
+  Step step = follower_->Next();
+  if (step.idle) return;
+  if (step.batch || !step.news.empty()) commons_.submit(std::move(step));
+  follower_posted_ = true;
+  asio::post(io_, [this] {
+    follower_posted_ = false;
+    Follow();
+  });
+}
+
+void Intake::Drain() {
+  if (follower_) follower_->LookAgain();
+}
+
+// A sender is known by its host, and by the address that it came to if there are several.
+std::string Intake::KeyOf(const Source& source, const Address& peer) const {
+  if (source.dials) return "connect " + source.address.Text();
+  const bool alone = std::ranges::count(sources_, false, &Source::dials) == 1;
+  return fmt::format("listen {} {} {}", alone ? "" : source.address.Text(), source.input.prefix,
+                     peer.host);
+}
+
+void Intake::Open(Tcp::socket socket, const Source& source,
                   std::function<void(const Inlet&)> closed) {
   constexpr std::string_view kPeer = "{peer}";
   const Address peer = PeerOf(socket);
+  InputOptions options = source.input;
   if (const std::size_t at = options.prefix.find(kPeer); at != std::string::npos)
     options.prefix.replace(at, kPeer.size(), peer.host);
   const auto report = [this, peer, closed = std::move(closed)](const Inlet& inlet,
@@ -148,12 +158,14 @@ void Intake::Open(Tcp::socket socket, InputOptions options,
       commons_.log.Report(fmt::format("{}: disconnected: {}", peer.Text(), CauseOf(failure)));
     if (closed) closed(inlet);
   };
-  std::make_shared<Inlet>(io_, socket.release(), peer.Text(), std::move(options), commons_, report)
-      ->Start();
+  const auto inlet = std::make_shared<Inlet>(io_, socket.release(), peer.Text(), std::move(options),
+                                             commons_, report);
+  inlet->Identify(KeyOf(source, peer), source.dials);
+  inlet->Start();
 }
 
 void Intake::Accept(Tcp::socket socket, const Source& source) {
-  if (commons_.open.size() < max_connections_) return Open(std::move(socket), source.input, {});
+  if (commons_.open.size() < max_connections_) return Open(std::move(socket), source, {});
   ++refused_;
   const std::string cause = fmt::format(
       "refused: already at the limit of {} connections (limits.connections)", max_connections_);
@@ -175,6 +187,7 @@ void Intake::Resume() {
     commons_.paused.pop_front();
     inlet->Resume();
   }
+  Follow();
 }
 
 void Intake::Acknowledge(const std::vector<Ack>& acks) {
@@ -187,15 +200,18 @@ void Intake::Acknowledge(const std::vector<Ack>& acks) {
 }
 
 bool Intake::Reconfigure(const Config& config) {
-  commons_.max_delay_seconds = config.max_delay_seconds;
-  max_connections_ = config.serve.max_connections;
+  Configure(config);
+  const bool same_files =
+      follower_ ? follower_->Reconfigure(config.serve.followed) : config.serve.followed.empty();
   const auto place = [](const Source& source) { return std::pair(source.dials, source.address); };
   if (!std::ranges::equal(sources_, config.serve.sources, {}, place, place)) return false;
   std::ranges::copy(config.serve.sources, sources_.begin());
-  return true;
+  return same_files;
 }
 
 void Intake::Stop() {
+  stopped_ = true;
+  follower_paused_ = false;
   for (Listener& listener : listeners_) listener.Close();
   for (const std::unique_ptr<Dialer>& dialer : dialers_) dialer->Stop();
   commons_.paused.clear();
@@ -206,7 +222,9 @@ void Intake::Stop() {
 
 void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_subscribers) const {
   page.AddRejects(commons_.log.rejects(), commons_.log.flaws());
-  page.Single("input_bytes_total", "Bytes received.", commons_.bytes_read);
+  page.Single("input_bytes_total", "Bytes received.", bytes_read());
+  page.Single("unfinished_bytes", "Bytes of lines and messages that have not ended.",
+              commons_.unfinished_bytes);
   page.Single("connections", "Open input connections.", commons_.open.size());
   page.Single("connections_opened_total", "Input connections made.", commons_.opened);
   page.Single("connections_refused_total", "Connections refused at the limit.",

@@ -64,6 +64,16 @@ void MetricsPage::AddFaults(std::span<const Event> open, std::size_t most) {
   for (const auto& [channel, count] : by_channel) Add(count, "channel", channel);
 }
 
+void MetricsPage::AddLedger(const Ledger& ledger) {
+  Family("ledger_samples",
+         "Since the start: read + resumed = written + held + rejected + repeated.");
+  for (const auto& [entry, count] :
+       {std::pair("read", ledger.read), std::pair("resumed", ledger.resumed),
+        std::pair("written", ledger.written), std::pair("held", ledger.held),
+        std::pair("rejected", ledger.rejected), std::pair("repeated", ledger.repeated)})
+    Add(static_cast<double>(count), "entry", entry);
+}
+
 void MetricsPage::AddRejects(std::uint64_t rejected, std::uint64_t flawed) {
   Single("rejects_total", "Lines and messages that could not be read.", rejected);
   Single("flawed_lines_total", "Lines that were read but for a cell.", flawed);
@@ -75,8 +85,7 @@ void MetricsPage::AddAges(const Engine& engine, const ChannelDirectory& director
   double oldest = 0;
   std::size_t listed = 0;
   for (const ChannelId id : engine.pipeline().channels().Ids()) {
-    const Nanoseconds milliseconds =
-        std::max<Nanoseconds>(0, now - engine.clock().LastHeard(id).value_or(now)) / 1'000'000;
+    const Nanoseconds milliseconds = engine.AgeOf(id, now) / 1'000'000;
     const double age = static_cast<double>(milliseconds) / 1000;
     oldest = std::max(oldest, age);
     if (listed++ < most) Add(age, "channel", directory.Name(id));

@@ -16,6 +16,7 @@ class MetricsPage {
   void Single(std::string_view name, std::string_view help, std::uint64_t value);
 
   void AddTally(const Tally& tally, std::uint64_t held, std::size_t channels);
+  void AddLedger(const Ledger& ledger);
   void AddRejects(std::uint64_t rejected, std::uint64_t flawed);
   // At most `most` channels get a series of their own.
   void AddAges(const Engine& engine, const ChannelDirectory& directory, Nanoseconds now,

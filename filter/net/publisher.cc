@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/asio/write.hpp>
 #include <deque>
 
@@ -26,6 +27,9 @@ struct Publisher::Subscriber {
   std::deque<std::shared_ptr<const std::string>> pieces;
   std::size_t bytes = 0;
   bool writing = false;
+  // It has closed its sending half, or both. Only the next write can tell which.
+  bool maybe_gone = false;
+  std::array<char, 256> ignored{};
 };
 
 Publisher::Publisher(asio::io_context& io, const Address& address, const ServeOptions& options)
@@ -37,8 +41,13 @@ Publisher::Publisher(asio::io_context& io, const Address& address, const ServeOp
 
 void Publisher::Accept(Tcp::socket socket) {
   if (subscribers_.size() >= most_subscribers_) {
-    ++refused_;
-    return;
+    const auto gone =
+        std::ranges::find_if(subscribers_, [](const SubscriberPtr& s) { return s->maybe_gone; });
+    if (gone == subscribers_.end()) {
+      ++refused_;
+      return;
+    }
+    Drop(SubscriberPtr(*gone));
   }
   const SubscriberPtr subscriber =
       *subscribers_.insert(std::make_shared<Subscriber>(std::move(socket))).first;
@@ -46,6 +55,21 @@ void Publisher::Accept(Tcp::socket socket) {
   // One that has only closed its sending half is still listening, so only an error counts.
   subscriber->socket.async_wait(Tcp::socket::wait_error,
                                 [this, subscriber](ErrorCode) { Drop(subscriber); });
+  AwaitEnd(subscriber);
+}
+
+void Publisher::AwaitEnd(const SubscriberPtr& subscriber) {
+  subscriber->socket.async_read_some(asio::buffer(subscriber->ignored),
+                                     [this, subscriber](ErrorCode error, std::size_t) {
+                                       if (!error) return AwaitEnd(subscriber);
+                                       if (error != asio::error::eof) return Drop(subscriber);
+                                       subscriber->maybe_gone = true;
+                                     });
+}
+
+std::size_t Publisher::subscribers() const {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(subscribers_, [](const SubscriberPtr& s) { return !s->maybe_gone; }));
 }
 
 void Publisher::Drop(const SubscriberPtr& subscriber) {
@@ -95,7 +119,7 @@ void Publisher::Send(const SubscriberPtr& subscriber) {
   asio::async_write(subscriber->socket, buffers, whole,
                     [this, subscriber, count = buffers.size()](ErrorCode error, std::size_t size) {
                       if (error) return Drop(subscriber);
-                      subscriber->writing = false;
+                      subscriber->writing = subscriber->maybe_gone = false;
                       subscriber->bytes -= size + count * kPieceOverhead;
                       subscriber->pieces.erase(
                           subscriber->pieces.begin(),

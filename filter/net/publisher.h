@@ -20,7 +20,7 @@ class Publisher {
   void Publish(const Writer::Head& head, std::string_view bytes);
 
   bool idle() const;
-  std::size_t subscribers() const { return subscribers_.size(); }
+  std::size_t subscribers() const;
   std::uint64_t cut_off() const { return cut_off_; }
   std::uint64_t refused() const { return refused_; }
 
@@ -29,6 +29,7 @@ class Publisher {
   using SubscriberPtr = std::shared_ptr<Subscriber>;
 
   void Accept(Tcp::socket socket);
+  void AwaitEnd(const SubscriberPtr& subscriber);
   void Offer(const SubscriberPtr& subscriber, const Writer::Head& head,
              const std::shared_ptr<const std::string>& bytes);
   void Send(const SubscriberPtr& subscriber);

@@ -10,10 +10,8 @@
 #include "filter/formats/proto/proto_encoder.h"
 #include "filter/io/clock.h"
 #include "filter/io/log.h"
-#include "filter/net/listener.h"
+#include "filter/net/call.h"
 #include "filter/text/text.h"
-// After listener.h, which prepares for Asio.
-#include <boost/asio/connect.hpp>
 
 namespace editq {
 namespace {
@@ -21,7 +19,6 @@ namespace {
 // With this much unacknowledged, the daemon is asked to judge what it holds.
 constexpr std::size_t kMostKeptBytes = std::size_t{256} << 20U;
 constexpr std::size_t kReplyBytes = 4096;
-constexpr std::chrono::seconds kConnectTimeout{10};
 constexpr std::int64_t kMillisecond = 1'000'000;
 
 }  // namespace
@@ -31,8 +28,10 @@ struct Uplink::Link {
   Tcp::socket socket{io};
 };
 
-Uplink::Uplink(Address address, std::string sender, double patience_seconds)
-    : address_(std::move(address)), patience_seconds_(patience_seconds) {
+Uplink::Uplink(Address address, std::string sender, double patience_seconds, double connect_seconds)
+    : address_(std::move(address)),
+      patience_seconds_(patience_seconds),
+      connect_seconds_(connect_seconds) {
   receipt_.sender = std::move(sender);
 }
 
@@ -53,14 +52,11 @@ void Uplink::Connect() {
     }
     auto link = std::make_unique<Link>();
     ErrorCode error;
-    const auto endpoints = Tcp::resolver(link->io).resolve(
-        address_.host, std::to_string(address_.port), Tcp::resolver::numeric_service, error);
-    if (!error) {
-      error = asio::error::timed_out;
-      asio::async_connect(link->socket, endpoints,
-                          [&error](ErrorCode result, const Tcp::endpoint&) { error = result; });
-      link->io.run_for(kConnectTimeout);
-    }
+    std::make_shared<Call>(link->io, connect_seconds_, [&](ErrorCode result, Tcp::socket socket) {
+      error = result;
+      link->socket = std::move(socket);
+    })->Start(address_);
+    link->io.run();
     if (error) {
       cause = error.message();
       if (!lost_since_)
@@ -68,7 +64,6 @@ void Uplink::Connect() {
                         patience_seconds_));
       lost_since_ = lost_since_.value_or(SteadyTime());
     } else {
-      Tune(link->socket);
       link->socket.non_blocking(true);
       link_ = std::move(link);
     }
@@ -164,6 +159,12 @@ void Uplink::WaitUntil(std::int64_t time) {
 void Uplink::Finish() {
   Queue(Batch(), {}, ChannelDirectory(), true);
   while (!frames_.empty()) Exchange(-1);
+}
+
+std::uint64_t Uplink::Mark(std::uint64_t sequence) {
+  receipt_.sequence = sequence - 1;
+  Finish();
+  return acknowledged_;
 }
 
 }  // namespace editq

@@ -17,7 +17,7 @@ namespace editq {
 class Uplink {
  public:
   // Gives up, by throwing, once the daemon has been out of reach for `patience_seconds`.
-  Uplink(Address address, std::string sender, double patience_seconds);
+  Uplink(Address address, std::string sender, double patience_seconds, double connect_seconds);
   Uplink(const Uplink&) = delete;
   Uplink& operator=(const Uplink&) = delete;
   ~Uplink();
@@ -28,8 +28,12 @@ class Uplink {
   void WaitUntil(std::int64_t time);
   // Returns when all is acknowledged.
   void Finish();
+  // Sends an empty batch with that number, and returns the highest that the daemon has had under
+  // this sender's name.
+  std::uint64_t Mark(std::uint64_t sequence);
 
   std::uint64_t batches() const { return receipt_.sequence; }
+  std::uint64_t acknowledged() const { return acknowledged_; }
   std::uint64_t resent() const { return resent_; }
   std::uint64_t refused() const { return refused_; }
 
@@ -45,6 +49,7 @@ class Uplink {
 
   Address address_;
   double patience_seconds_;
+  double connect_seconds_;
   Receipt receipt_;
   std::unique_ptr<Link> link_;
   std::deque<std::string> frames_;  // Not yet acknowledged. The last has receipt_.sequence.

@@ -1,14 +1,15 @@
 #include "filter/state/checkpoint.h"
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <map>
 
 #include "filter/errors.h"
 #include "filter/formats/proto/framing.h"
+#include "filter/io/digest.h"
 #include "filter/io/log.h"
+#include "filter/state/stored_inputs.h"
 #include "filter/state/stored_state.h"
 
 namespace editq {
@@ -17,11 +18,6 @@ namespace {
 constexpr std::string_view kMagic = "EDITQCKP";
 constexpr std::size_t kWordBytes = 4;
 constexpr std::size_t kPieceBytes = std::size_t{256} << 10U;
-
-std::uint32_t Checksum(std::uint32_t so_far, std::string_view bytes) {
-  return static_cast<std::uint32_t>(
-      crc32_z(so_far, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
-}
 
 void AppendWord(std::uint32_t word, Bytes& out) {
   for (std::size_t i = 0; i < kWordBytes; ++i) out.push_back(static_cast<char>(word >> (8 * i)));
@@ -52,6 +48,9 @@ class Saver {
       record.set_field_size(static_cast<std::uint32_t>(memory_.directory.Field(id).size()));
       record.set_unit(std::string(memory_.directory.Unit(id)));
       Store(channels.Find(id)->state(), record);
+      if (const RowMemory::Track* track = memory_.inputs.rows.Find(id))
+        Store(*track, *record.mutable_arrivals());
+      record.set_heard(memory_.inputs.Heard(id));
       Emit(record);
     }
     for (ParkedRow* row : memory_.pipeline.parked().All()) SaveRow(*row);
@@ -62,7 +61,8 @@ class Saver {
       Store(accumulator->state(), record);
       Emit(record);
     }
-    AppendWord(Checksum(checksum_, out_.view()), out_);
+    SaveInputs(memory_.inputs);
+    AppendWord(Digest(out_.view(), checksum_), out_);
     sink_(out_.view());
   }
 
@@ -71,9 +71,27 @@ class Saver {
     AppendFrame(entry_, out_);
     body.Clear();
     if (out_.size() < kPieceBytes) return;
-    checksum_ = Checksum(checksum_, out_.view());
+    checksum_ = Digest(out_.view(), checksum_);
     sink_(out_.view());
     out_.clear();
+  }
+
+  void SaveInputs(const InputMemory& inputs) {
+    for (const auto& [key, mark] : inputs.sources) {
+      stored::Source& record = *entry_.mutable_source();
+      record.set_key(key);
+      Store(mark, record);
+      Emit(record);
+    }
+    const auto save = [this](const std::vector<std::uint64_t>& keys, auto field) {
+      if (keys.empty()) return;
+      stored::RowKeys& record = *entry_.mutable_row_keys();
+      field(record)->Add(keys.begin(), keys.end());
+      Emit(record);
+    };
+    save(inputs.rows.older(), [](auto& record) { return record.mutable_older(); });
+    save(inputs.rows.recent(), [](auto& record) { return record.mutable_recent(); });
+    save(inputs.written.Keys(), [](auto& record) { return record.mutable_written(); });
   }
 
   void SaveRow(ParkedRow& row) {
@@ -141,6 +159,9 @@ class Loader {
       if (entry.has_row()) LoadRow(entry.row());
       if (entry.has_analysis()) LoadAnalysis(entry.analysis());
       if (entry.has_sender()) LoadSender(entry.sender());
+      if (entry.has_source())
+        memory_.inputs.sources[entry.source().key()] = Restored(entry.source());
+      if (entry.has_row_keys()) LoadRowKeys(entry.row_keys());
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
             "held samples and their rows disagree");
@@ -170,7 +191,17 @@ class Loader {
     Require(id != kNoChannel && memory_.pipeline.channels().Find(id) == nullptr,
             "a channel's name is wrong");
     memory_.pipeline.channels().Restore(id, Restored(record), &record);
+    if (record.has_arrivals()) memory_.inputs.rows.Restore(id, Restored(record.arrivals()));
+    if (record.heard() != 0) memory_.inputs.Hear(id, record.heard());
     channels_.push_back({id, record.pushed() - record.taken()});
+  }
+
+  void LoadRowKeys(const stored::RowKeys& record) {
+    const auto all = [](const auto& keys) {
+      return std::span(keys.data(), static_cast<std::size_t>(keys.size()));
+    };
+    memory_.inputs.rows.Restore(all(record.older()), all(record.recent()));
+    memory_.inputs.written.Add(all(record.written()));
   }
 
   void LoadRow(const stored::Row& record) {
@@ -242,11 +273,15 @@ void SaveCheckpoint(const Memory& memory, const std::function<void(std::string_v
   Saver(memory, sink).Save();
 }
 
+std::uint32_t ChecksumAtEnd(std::string_view bytes) {
+  return ReadWord(bytes.substr(bytes.size() - kWordBytes));
+}
+
 std::vector<ChannelId> LoadCheckpoint(std::string_view bytes, const Memory& memory) {
   Require(bytes.starts_with(kMagic) && bytes.size() >= kMagic.size() + 2 * kWordBytes,
           "it does not start as a checkpoint does");
   const std::string_view body = bytes.substr(0, bytes.size() - kWordBytes);
-  Require(Checksum(0, body) == ReadWord(bytes.substr(body.size())), "its checksum is wrong");
+  Require(Digest(body) == ChecksumAtEnd(bytes), "its checksum is wrong");
   const std::uint32_t version = ReadWord(body.substr(kMagic.size()));
   if (version == 0 || version > kCheckpointVersion) {
     throw CheckpointError(fmt::format("its format version is {}, and this editq reads up to {}",

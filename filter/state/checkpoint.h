@@ -8,6 +8,7 @@
 #include "filter/analysis/live_analyses.h"
 #include "filter/errors.h"
 #include "filter/pipeline/receipts.h"
+#include "filter/state/input_memory.h"
 
 namespace editq {
 
@@ -19,11 +20,15 @@ struct Memory {
   Pipeline& pipeline;
   Receipts& receipts;
   LiveAnalyses& analyses;
+  InputMemory& inputs;
 };
 
 // Gives `sink` the checkpoint in pieces. The pipeline must have just been collected in a hurry, so
 // that all it holds is parked.
 void SaveCheckpoint(const Memory& memory, const std::function<void(std::string_view)>& sink);
+
+// The checksum at the end of a checkpoint, or of its last piece.
+std::uint32_t ChecksumAtEnd(std::string_view bytes);
 
 // Into an engine that has seen nothing yet. After a CheckpointError the engine is of no use.
 // Returns the channels, in the order in which they were saved.

@@ -26,12 +26,14 @@ File Lock(const std::string& path) {
 }  // namespace
 
 StateFolder::StateFolder(const std::string& path)
-    : checkpoint_path_(path + "/checkpoint"), lock_(Lock(path)) {}
+    : checkpoint_path_(path + "/checkpoint"), lock_(Lock(path)), journal_(path + "/journal") {}
 
-void StateFolder::Load(const Memory& memory) const {
+void StateFolder::Load(const Memory& memory) {
   if (!std::filesystem::exists(checkpoint_path_)) return;
   try {
-    LoadCheckpoint(ReadWholeFile(checkpoint_path_, SIZE_MAX), memory);
+    const std::string bytes = ReadWholeFile(checkpoint_path_, SIZE_MAX);
+    LoadCheckpoint(bytes, memory);
+    journal_.Follow(ChecksumAtEnd(bytes));
   } catch (const CheckpointError& error) {
     throw CheckpointError(
         fmt::format("the checkpoint {} is damaged or unusable: {}. It is left as it is; move it "
@@ -45,13 +47,17 @@ void StateFolder::Load(const Memory& memory) const {
 
 File StateFolder::Draft(const Memory& memory) {
   File draft(checkpoint_path_ + ".new", File::Mode::kReplace);
-  SaveCheckpoint(memory, [&draft](std::string_view bytes) { draft.Write(bytes); });
+  SaveCheckpoint(memory, [&](std::string_view bytes) {
+    draft.Write(bytes);
+    draft_checksum_ = ChecksumAtEnd(bytes);
+  });
   drafted_ = true;
   return draft;
 }
 
 void StateFolder::Commit(File& draft) {
   ReplaceWith(draft, checkpoint_path_);
+  journal_.Restart(draft_checksum_);
   drafted_ = false;
 }
 

@@ -2,6 +2,10 @@
 
 #include <thread>
 
+#include "filter/config/overwriting.h"
+#include "filter/engine/sources/file_feed.h"
+#include "filter/engine/sources/follower.h"
+
 namespace editq {
 namespace {
 
@@ -12,19 +16,57 @@ File::Mode WriteMode(const Config& config) {
   return config.state_path.empty() ? File::Mode::kReplace : File::Mode::kAppend;
 }
 
+// Before any output is opened, and so perhaps emptied.
+const Config& WithInputsChecked(const Config& config, std::vector<std::string> paths, bool follow) {
+  if (paths.empty()) paths.emplace_back("-");
+  follow ? RefuseOverwriting(paths, config.Outputs()) : RequireReadable(paths, config.Outputs());
+  // A glob may match an output of an earlier run, but that must not be someone's data.
+  for (const std::string& path : paths) {
+    if (!follow || WriteMode(config) == File::Mode::kAppend) break;
+    for (const FoundFile& file : FindFiles(path))
+      RefuseOverwriting({&file.name, 1}, config.Outputs());
+  }
+  return config;
+}
+
 }  // namespace
 
-FilterRun::FilterRun(const Config& config, std::vector<std::string> paths)
-    : config_(config),
+FilterRun::FilterRun(const Config& config, const std::vector<std::string>& paths, bool follow)
+    : config_(WithInputsChecked(config, paths, follow)),
       directory_(config.max_channels),
-      feed_(std::move(paths), config.input, directory_, log_,
-            {config.output_path, config.rejects_path, config.analysis_path, config.events_path}),
       output_(Open(config, engine_, WriteMode(config), true)),
-      writer_(config.output, directory_, [this](const Writer::Head& head, Bytes& bytes) {
-        output_.Write(head, bytes.view());
-      }) {
+      writer_(config.output, directory_,
+              [this](const Writer::Head& head, Bytes& bytes) {
+                output_.Write(head, bytes.view(), writer_.contents().keys);
+                samples_written_ += writer_.contents().samples;
+              }),
+      feed_(MakeFeed(paths, follow)) {
   log_.Open(config.rejects_path, WriteMode(config));
-  feed_.SetMaxDelay(config.max_delay_seconds);
+  if (!follow) return;
+  engine_.SkipRepeats();
+  writer_.KeepOldestFirst();
+}
+
+std::unique_ptr<Feed> FilterRun::MakeFeed(const std::vector<std::string>& paths, bool follow) {
+  InputOptions options = config_.input;
+  // What goes into a processor of Telegraf's and doesn't come out is lost.
+  options.pass_unchecked = config_.output.format.value_or(Format::kInflux) == Format::kInflux;
+  const bool resumable = state() != nullptr && !paths.empty() &&
+                         std::ranges::all_of(paths, [](const std::string& path) {
+                           return path != "-" && StatusOf(path);
+                         });
+  if (!follow && !resumable) {
+    auto feed = std::make_unique<FileFeed>(paths, options, directory_, log_);
+    feed->SetMaxDelay(config_.max_delay_seconds);
+    if (state() != nullptr) feed->Remember(engine_.sources());
+    return feed;
+  }
+  options.shared = follow && (paths.size() > 1 || IsGlob(paths[0]));
+  std::vector<Source> sources;
+  for (const std::string& path : paths) sources.push_back({false, {}, options, {}, path});
+  return std::make_unique<Follower>(std::move(sources), config_.Outputs(), engine_.sources(),
+                                    directory_, log_,
+                                    follow ? Follower::Mode::kLive : Follower::Mode::kOnce);
 }
 
 void FilterRun::RecordFailure() {
@@ -35,8 +77,8 @@ void FilterRun::RecordFailure() {
 Step FilterRun::Read(bool stop) {
   Step step{.end = true};
   try {
-    if (stop) feed_.Stop();
-    if (!output_failed_) step = feed_.Next();
+    if (stop) feed_->Stop();
+    if (!output_failed_) step = feed_->Next();
   } catch (const std::exception&) {
     RecordFailure();
   }
@@ -52,12 +94,13 @@ void FilterRun::Write(Output& output) {
 }
 
 void FilterRun::Unload(Load& load) {
-  for (const BatchPtr& batch : load.output.batches) writer_.Write(*batch);
+  for (std::size_t i = 0; i < load.output.batches.size(); ++i)
+    writer_.Write(*load.output.batches[i], load.output.KeysOf(i));
   WriteEvents(load.output.events);
   sweep_.Free(load.output.forgotten);
   if (load.live) writer_.Flush();
+  if (load.last || load.checkpoint) writer_.Finish();
   if (load.last) {
-    writer_.Finish();
     Drain();
     // The last step is past the judging stage, so nothing else is using the engine.
     if (state() != nullptr) load.checkpoint = state()->Draft(engine_.memory());
@@ -95,6 +138,7 @@ void FilterRun::Work(const std::atomic<bool>& stop) {
 }
 
 void FilterRun::Run(const std::atomic<bool>& stop) {
+  HurryAnalysesOn(stop);
   {
     std::vector<std::jthread> helpers;
     while (helpers.size() + 1 < std::min(config_.threads, kMostThreads)) {

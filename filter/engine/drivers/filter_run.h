@@ -10,7 +10,7 @@
 #include "filter/engine/drivers/turnstile.h"
 #include "filter/engine/idle_sweep.h"
 #include "filter/engine/sinks/file_sink.h"
-#include "filter/engine/sources/file_feed.h"
+#include "filter/engine/sources/feed.h"
 
 namespace editq {
 
@@ -20,7 +20,8 @@ namespace editq {
 // batch at a time, in order, so the output is the same for any number of threads.
 class FilterRun final : private FileSink {
  public:
-  FilterRun(const Config& config, std::vector<std::string> paths);
+  // With `follow` the paths may be globs, and the run goes on until it is stopped.
+  FilterRun(const Config& config, const std::vector<std::string>& paths, bool follow);
 
   // Returns when the input ends or `stop` is set. With a state folder, `stop` leaves held
   // samples in the checkpoint. If the input fails, what was read before is
@@ -29,6 +30,8 @@ class FilterRun final : private FileSink {
 
   const Engine& engine() const { return engine_; }
   const RejectLog& log() const { return log_; }
+  Ledger ledger() const { return engine_.LedgerWith(log_, samples_written_, 0); }
+  bool cut_short() const { return feed_->cut_short(); }
 
  private:
   // What one thread carries from stage to stage.
@@ -39,6 +42,7 @@ class FilterRun final : private FileSink {
     std::optional<File> checkpoint;
   };
 
+  std::unique_ptr<Feed> MakeFeed(const std::vector<std::string>& paths, bool follow);
   void Work(const std::atomic<bool>& stop);
   Step Read(bool stop);
   void Write(Output& output) override;
@@ -48,11 +52,12 @@ class FilterRun final : private FileSink {
   const Config& config_;
   ChannelDirectory directory_;
   RejectLog log_;
-  FileFeed feed_;
   IdleSweep sweep_{config_, directory_};
   Engine engine_{config_, directory_, *this};
   OutputFile output_;
   Writer writer_;
+  std::unique_ptr<Feed> feed_;
+  std::uint64_t samples_written_ = 0;
 
   std::atomic<std::uint64_t> next_ticket_ = 0;
   Turnstile reading_;

@@ -5,6 +5,12 @@
 #include "filter/io/log.h"
 
 namespace editq {
+namespace {
+
+// From the first samples, or a reload, the other stations have this long to be heard.
+constexpr Nanoseconds kUnmatchedWait = 5 * kSecond;
+
+}  // namespace
 
 Service::Service(const Config& config, ChannelDirectory& directory, IdleSweep& sweep, Events events)
     : sweep_(sweep),
@@ -15,27 +21,47 @@ Service::Service(const Config& config, ChannelDirectory& directory, IdleSweep& s
                 encoded_(head, bytes.view());
                 OutputThread::Job job{.head = head, .bytes = output_->SpareBuffer()};
                 job.bytes.swap(bytes);
+                job.contents = std::move(writer_.contents());
                 output_->Add(std::move(job));
               }),
       keeps_recent_(config.serve.http.has_value()) {
   OutputFile file = Open(config, engine_, File::Mode::kAppend, false);
+  engine_.SkipRepeats();
+  writer_.KeepOldestFirst();
+  // Which sender comes first is chance, and a refusal then would lose what it has sent.
+  if (const std::optional<Format> held = file.HeldFormat()) writer_.Continue(*held);
   output_ = std::make_unique<OutputThread>(std::move(file), state(), config.serve.sync,
                                            std::move(events.output));
 }
 
 void Service::Advance(Step step) {
   step.pace = Pace::kAtOnce;
+  MentionUnmatched(step);
   engine_.Advance(std::move(step));
 }
 
+void Service::MentionUnmatched(const Step& step) {
+  if (!step.tick || engine_.pipeline().channels().size() == 0) return;
+  if (!unmatched_due_) unmatched_due_ = *step.now + kUnmatchedWait;
+  if (*step.now < *unmatched_due_) return;
+  unmatched_due_ = INT64_MAX;
+  for (const std::string& message : engine_.Unmatched()) Say("so far, " + message);
+}
+
+Ledger Service::LedgerWith(const RejectLog& log) const {
+  const std::uint64_t written = output_->samples_written();
+  return engine_.LedgerWith(log, written, output_->samples_added() - written);
+}
+
 void Service::Write(Output& output) {
-  for (const BatchPtr& batch : output.batches) writer_.Write(*batch);
+  for (std::size_t i = 0; i < output.batches.size(); ++i)
+    writer_.Write(*output.batches[i], output.KeysOf(i));
   writer_.Flush();
   for (std::size_t i = 0; keeps_recent_ && i < output.batches.size(); ++i)
     recent_.Add(*output.batches[i]);
   try {
     WriteEvents(output.events);
-  } catch (const std::system_error& error) {
+  } catch (const std::runtime_error& error) {
     Say(fmt::format("{}; the verdicts go on without {}", error.what(),
                     Counted(output.events.size(), "event")));
   }
@@ -52,6 +78,7 @@ void Service::Write(Output& output) {
 
 void Service::Reload(const Config* config) {
   if (config != nullptr) engine_.Reconfigure(*config);
+  unmatched_due_.reset();
   output_->Add({.reopen = true});
   Reopen();
   Advance({});

@@ -28,10 +28,13 @@ class Service final : private FileSink {
   void Stop(bool ended);
   // Waits until all is written.
   void Close() {
-    output_.reset();
+    output_->Close();
     Drain();
   }
 
+  using FileSink::HurryAnalyses;
+
+  Ledger LedgerWith(const RejectLog& log) const;
   const Engine& engine() const { return engine_; }
   // Empty unless the daemon serves HTTP.
   const RecentSamples& recent() const { return recent_; }
@@ -39,6 +42,7 @@ class Service final : private FileSink {
 
  private:
   void Write(Output& output) override;
+  void MentionUnmatched(const Step& step);
   void Checkpoint() { output_->Add({.checkpoint = state()->Draft(engine_.memory())}); }
 
   IdleSweep& sweep_;
@@ -48,6 +52,8 @@ class Service final : private FileSink {
   Writer writer_;
   bool keeps_recent_;
   RecentSamples recent_;
+  // When to say which settings match no channel; never, once that is done.
+  std::optional<Nanoseconds> unmatched_due_;
 };
 
 }  // namespace editq

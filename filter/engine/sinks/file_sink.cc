@@ -19,9 +19,12 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
   if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine.memory());
   engine.Resume(0);
   OutputFile output(config.output_path, mode);
-  if (!config.events_path.empty()) events_file_.emplace(config.events_path, mode);
+  if (config.output.format) output.Expect(*config.output.format);
+  if (state_) output.Resume(state_->journal(), engine.memory().inputs.written);
+  if (!config.events_path.empty())
+    events_file_.emplace(config.events_path, mode).Expect(Format::kJsonl);
   if (config.analysis_path.empty()) return output;
-  analysis_file_.emplace(config.analysis_path, mode);
+  analysis_file_.emplace(config.analysis_path, mode).Expect(config.analysis_format);
   const auto head =
       std::make_shared<const Writer::HeadText>(Writer::HeadText{config.analysis_format, ""});
   analyses_.emplace(config.analysis_format, patient, [this, head](Bytes& bytes) {
@@ -48,6 +51,14 @@ void FileSink::Reopen() {
   if (events_file_) events_file_->Reopen();
   const std::scoped_lock lock(mutex_);
   if (analysis_file_) analysis_file_->Reopen();
+}
+
+void FileSink::HurryAnalyses() {
+  if (analyses_) analyses_->Hurry();
+}
+
+void FileSink::HurryAnalysesOn(const std::atomic<bool>& stop) {
+  if (analyses_) analyses_->HurryOn(stop);
 }
 
 void FileSink::Drain() {

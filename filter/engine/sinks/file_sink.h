@@ -13,12 +13,18 @@ namespace editq {
 // What the sinks of `filter` and `serve` share: the state folder, and the files beside the main
 // output.
 class FileSink : public Sink {
+ public:
+  // From any thread: the analyses that are queued may no longer take their time.
+  void HurryAnalyses();
+
  protected:
   // Resumes the engine from its checkpoint, opens the files, and returns the main one. `patient` is
   // as for AnalysisThread. Throws UsageError if there are analyses, and nowhere to write them.
   OutputFile Open(const Config& config, Engine& engine, File::Mode mode, bool patient);
   void WriteEvents(std::span<const Event> events);
   void Reopen();
+  // HurryAnalyses, once `stop` is set.
+  void HurryAnalysesOn(const std::atomic<bool>& stop);
   // Waits until every result is written.
   void Drain();
   // Null if there is none.

@@ -22,7 +22,8 @@ OutputThread::OutputThread(OutputFile file, StateFolder* state, bool sync, Event
       events_(std::move(events)),
       thread_([this] { Work(); }) {}
 
-OutputThread::~OutputThread() {
+void OutputThread::Close() {
+  if (!thread_.joinable()) return;
   {
     const std::scoped_lock lock(mutex_);
     closing_ = true;
@@ -40,6 +41,7 @@ Bytes OutputThread::SpareBuffer() {
 }
 
 void OutputThread::Add(Job job) {
+  samples_added_ += job.contents.samples;
   {
     const std::scoped_lock lock(mutex_);
     Job* last = jobs_.empty() ? nullptr : &jobs_.back();
@@ -47,6 +49,8 @@ void OutputThread::Add(Job job) {
         (job.bytes.empty() || last->head == job.head) && job.bytes.size() < kSmallJobBytes) {
       queued_bytes_ += WeightOf(job) - sizeof(job);
       last->bytes.Append(job.bytes.view());
+      last->contents.samples += job.contents.samples;
+      std::ranges::copy(job.contents.keys, std::back_inserter(last->contents.keys));
       std::ranges::move(job.acks, std::back_inserter(last->acks));
     } else {
       queued_bytes_ += WeightOf(job);
@@ -68,7 +72,8 @@ double OutputThread::StalledSeconds() const {
 
 void OutputThread::Do(Job& job) {
   if (job.reopen) file_.Reopen();
-  if (!job.bytes.empty()) file_.Write(job.head, job.bytes.view());
+  if (!job.bytes.empty()) file_.Write(job.head, job.bytes.view(), job.contents.keys);
+  samples_written_ += job.contents.samples;
   if (job.checkpoint || (sync_ && !job.acks.empty())) file_.Sync();
   if (job.checkpoint) state_->Commit(*job.checkpoint);
 }

@@ -24,6 +24,7 @@ class OutputThread {
     bool reopen = false;
     Writer::Head head{};
     Bytes bytes{};
+    Writer::Contents contents{};
     std::optional<File> checkpoint{};
     std::vector<Ack> acks{};
   };
@@ -36,14 +37,19 @@ class OutputThread {
   OutputThread(OutputFile file, StateFolder* state, bool sync, Events events);
   OutputThread(const OutputThread&) = delete;
   OutputThread& operator=(const OutputThread&) = delete;
+  ~OutputThread() { Close(); }
+
   // Waits for the jobs that are left.
-  ~OutputThread();
+  void Close();
 
   void Add(Job job);
   // An empty buffer, with memory if a written one is to spare.
   Bytes SpareBuffer();
 
   std::size_t queued_bytes() const { return queued_bytes_; }
+  // For the thread that adds jobs.
+  std::uint64_t samples_added() const { return samples_added_; }
+  std::uint64_t samples_written() const { return samples_written_; }
   // Waits until no checkpoint is queued. Returns false if the output has failed.
   bool AwaitCheckpoint() const;
   // How long the current write has taken.
@@ -63,6 +69,8 @@ class OutputThread {
   std::vector<Bytes> spares_;
   bool closing_ = false;
   std::atomic<std::size_t> queued_bytes_ = 0;
+  std::uint64_t samples_added_ = 0;
+  std::atomic<std::uint64_t> samples_written_ = 0;
   std::atomic<bool> failed_ = false;
   std::atomic<std::int64_t> busy_since_ = 0;
   std::thread thread_;
