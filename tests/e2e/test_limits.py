@@ -49,6 +49,17 @@ def test_a_limit_refuses_within_bounded_memory(tmp_path, command, limit):
     assert len(done.out.splitlines()) == 3
 
 
+def test_line_protocol_past_the_limit_of_channels_passes_through_filter(tmp_path):
+    config = write(tmp_path, "c.toml", "limits.channels = 1")
+    done = run("filter", "-c", config, data="m a=1 1\nm b=1 1\n")
+    assert sorted(done.out.splitlines()) == ["m a=1,a_flag=2i,a_clean=1 1", "m b=1 1"]
+    assert "limits.channels" in done.err
+    assert (
+        "1 line rejected"
+        in run("filter", "-c", config, "--to", "jsonl", data="m a=1 1\nm b=1 1\n").err
+    )
+
+
 def test_a_row_that_waits_for_a_silent_channel_does_not_hold_back_memory(tmp_path):
     data = b"m a=1,b=1 0\n" + b"".join(
         b"m a=1 %d\n" % i for i in range(1, 200_000 if SANITIZED else 3_000_000)
