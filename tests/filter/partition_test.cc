@@ -10,7 +10,7 @@ namespace {
 
 std::string Fixture(const std::string& name) {
   std::ostringstream bytes;
-  bytes << std::ifstream(EDITQ_SOURCE_DIR "/tests/fixtures/partition-v1/" + name).rdbuf();
+  bytes << std::ifstream(EDITQ_SOURCE_DIR "/tests/fixtures/" + name).rdbuf();
   return bytes.str();
 }
 
@@ -23,14 +23,40 @@ TEST(Partition, AVersion1StateStillLoads) {
                         messages.push_back(std::string(key) + "|" + std::string(message));
                       }});
   v1::partition::Manifest manifest;
-  ASSERT_TRUE(manifest.ParseFromString(Fixture("manifest")));
-  partition.Restore(manifest, Fixture("snapshot"), 25);
+  ASSERT_TRUE(manifest.ParseFromString(Fixture("partition-v1/manifest")));
+  partition.Restore(manifest, Fixture("partition-v1/snapshot"), 25);
   EXPECT_EQ(partition.offset(), 25);
   partition.Listen(3600 * kSecond);
   partition.Deliver();
   ASSERT_EQ(messages.size(), 25);
   EXPECT_EQ(messages[0], "station|2024-01-01T00:00:00Z,x,5,1,,5,");
   EXPECT_THAT(messages[20], testing::StartsWith("station|2024-01-01T00:00:20Z,x,50,4,spike,5,"));
+}
+
+TEST(Partition, AMetricWithALineBreakInAStringIsOneMessage) {
+  const Config config;
+  std::vector<std::string> verdicts;
+  Partition partition(config,
+                      {.verdict = [&](auto, auto message) { verdicts.emplace_back(message); }});
+  partition.Consume(0, "k", "m s=\"a\nb\",x=1 5\nm s=\"\",x=1", 7);
+  partition.Finish();
+  EXPECT_THAT(verdicts,
+              testing::ElementsAre(testing::MatchesRegex("m s=\"a\nb\",x=1,x_flag=.i,x_clean=1 5"),
+                                   testing::MatchesRegex("m s=\"\",x=1,x_flag=.i,x_clean=1 7")));
+}
+
+TEST(Partition, AReplayThatIsGivenUpSwallowsNothing) {
+  const Config config;
+  std::size_t verdicts = 0;
+  Partition partition(config, {.verdict = [&](auto, auto) { ++verdicts; }});
+  v1::partition::Manifest manifest;
+  ASSERT_TRUE(manifest.ParseFromString(Fixture("partition-v1/manifest")));
+  partition.Restore(manifest, Fixture("partition-v1/snapshot"), 1000);
+  partition.Rewind(0);
+  partition.Consume(0, "station", "2024-01-01T00:00:25Z,x,5", 0);
+  EXPECT_EQ(partition.offset(), 1);
+  partition.Finish();
+  EXPECT_EQ(verdicts, 26U);
 }
 
 TEST(Partition, AMessageIsReadAlikeWhateverCameBefore) {

@@ -77,9 +77,12 @@ class Broker:
         except KafkaException:
             return False
 
-    def restart(self):
+    def restart(self, meanwhile=lambda: None):
         self.__exit__()
-        self.__enter__()
+        try:
+            meanwhile()
+        finally:
+            self.__enter__()
 
     def create(self, topic, partitions, settings=None):
         admin = AdminClient(self.client)

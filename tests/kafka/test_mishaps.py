@@ -38,6 +38,15 @@ def test_a_worker_with_no_broker_is_unhealthy_and_says_why(tmp_path):
         worker.stop()
 
 
+def test_health_follows_the_broker(tmp_path, broker):
+    broker.create("well", 1)
+    with Worker(tmp_path, broker, "well", "h") as worker:
+        until(worker.partitions)
+        assert (worker.get("/healthz"), worker.status) == ("ok\n", 200)
+        broker.restart(lambda: until(lambda: worker.get("/healthz") and worker.status == 503, 25))
+        until(lambda: worker.get("/healthz") == "ok\n")
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
