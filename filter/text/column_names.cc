@@ -11,6 +11,13 @@ constexpr std::string_view kKeyNames =
     "channel channelname channelid sensor sensorid sensorname tag tagname tagid station stationid "
     "stationname site siteid siteno sitename sitecode variable variablename parameter param metric "
     "series device deviceid node location buoy logger instrument field";
+constexpr std::string_view kIdentityNames =
+    "entityid stn stationsid stationcode stationno stationnumber wban loggerid receiver nodeid "
+    "devicename deveui devid friendlyname mac macaddress imei hostname topic instrumentid platform "
+    "platformid platformcode locationid locationname variablecode parametercode parametername";
+constexpr std::string_view kLabelNames =
+    "name id key type measurement source host signal point description label kind quantity item "
+    "property element address uid model serial serialnumber";
 constexpr std::string_view kValueNames = "value val v reading result measurement datavalue wert";
 constexpr std::string_view kCounterNames =
     "record recordnumber recordno recno rec row rownumber rowid index idx id line scan seq "
@@ -50,7 +57,8 @@ std::optional<std::size_t> MatchName(const std::vector<std::string_view>& names,
 
 bool IsTimeName(std::string_view name) {
   const std::string gist = Gist(name);
-  for (const std::string_view start : {"time", "date", "epoch", "unix", "elapsed", "utc"}) {
+  for (const std::string_view start :
+       {"time", "date", "epoch", "unix", "elapsed", "utc", "yyyymm", "yymmdd", "hhmm"}) {
     if (gist.starts_with(start)) return true;
   }
   return gist.ends_with("time") || gist.ends_with("timestamp") || gist.ends_with("date") ||
@@ -58,6 +66,13 @@ bool IsTimeName(std::string_view name) {
 }
 
 bool IsKeyName(std::string_view name) { return IsOneOf(Gist(name), kKeyNames); }
+
+bool IsIdentityName(std::string_view name) { return IsOneOf(Gist(name), kIdentityNames); }
+
+bool IsLabelName(std::string_view name) {
+  return IsIdentityName(name) || IsOneOf(Gist(name), kLabelNames) || Gist(name).ends_with("name") ||
+         EqualsIgnoringCase(Ending(name), "id") || name.ends_with("Id");
+}
 
 bool IsValueName(std::string_view name) { return IsOneOf(Gist(name), kValueNames); }
 

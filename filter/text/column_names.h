@@ -18,6 +18,10 @@ std::optional<std::size_t> MatchName(const std::vector<std::string_view>& names,
 bool IsTimeName(std::string_view name);
 // "sensor", "station": it says whose the row is.
 bool IsKeyName(std::string_view name);
+// "entity_id", "mac": the same, but it is often there when all the rows are one device's.
+bool IsIdentityName(std::string_view name);
+// "id", "description": it may tell several series apart, or be a mere remark.
+bool IsLabelName(std::string_view name);
 // "value": the keys say what was measured.
 bool IsValueName(std::string_view name);
 // "RECORD", "site_id", "temp_qc": whole numbers that measure nothing.

@@ -11,7 +11,8 @@ namespace editq {
 namespace {
 
 constexpr std::string_view kMissingWords =
-    "nan -nan +nan na n/a #n/a #na null none nil mm - -- --- . ? missing <na> nd";
+    "nan -nan +nan na n/a #n/a #na null none nil mm - -- --- . ? missing <na> nd unavailable "
+    "unknown";
 constexpr std::string_view kUnicodeMinus = "\xE2\x88\x92";
 
 std::optional<double> ReadWithMark(std::string_view text, char mark) {
@@ -34,12 +35,25 @@ std::optional<double> ReadGrouped(std::string_view text, char mark, char group) 
   return ReadWithMark(plain, mark);
 }
 
+// Thousands may be set off by a space: plain, no-break (also in Windows-1252), narrow or thin.
+std::optional<double> ReadSpaced(std::string_view text, char mark) {
+  for (const std::string_view space : {" ", "\xC2\xA0", "\xA0", "\xE2\x80\xAF", "\xE2\x80\x89"}) {
+    if (text.find(space) == std::string_view::npos) continue;
+    std::string plain(text);
+    for (std::size_t at = 0; (at = plain.find(space, at)) != std::string::npos; ++at)
+      plain.replace(at, space.size(), " ");
+    return ReadGrouped(plain, mark, ' ');
+  }
+  return std::nullopt;
+}
+
 std::optional<double> ReadStyled(std::string_view text, const NumberStyle& style) {
   if (text.ends_with(',')) return std::nullopt;
   const char other = style.mark == '.' ? ',' : '.';
   std::optional<double> number = ReadWithMark(text, style.mark);
   if (!number && style.either_mark) number = ReadWithMark(text, other);
   if (!number && style.grouped) number = ReadGrouped(text, style.mark, other);
+  if (!number && style.grouped) number = ReadSpaced(text, style.mark);
   return number;
 }
 

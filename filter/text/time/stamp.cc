@@ -69,6 +69,10 @@ class StampReader {
   bool ReadDigits() {
     const std::string_view digits = TakeWhile(IsDigit);
     if (digits.size() > 8) return false;
+    if (count_ == 0 && digits.size() == 8 && TakeBeforeDigit(":")) {  // 20240301:0810
+      numbers_[count_++] = digits;
+      return ReadBareClock(TakeWhile(IsDigit));
+    }
     if (!stamp_.has_clock) {
       if (rest_.starts_with(':')) return ReadClock(digits);
       const bool date_done =

@@ -35,6 +35,27 @@ std::optional<int> ReadWhole(std::string_view text) {
   return static_cast<int>(*scaled / 1000);
 }
 
+// Days that count from antiquity, as Julian dates and MATLAB's do, in nanoseconds since 1970.
+std::optional<Nanoseconds> ReadAncientDays(std::string_view text) {
+  const std::size_t mark = std::min(text.find_first_of(".,"), text.size());
+  const std::int64_t whole = ReadScaled(text.substr(0, mark), 1).value_or(0);
+  const bool julian = whole > 2'000'000;
+  const std::int64_t days = whole - (julian ? 2'440'587 : 719'529);
+  const std::optional<Nanoseconds> rest = ReadScaled("0" + std::string(text.substr(mark)), kDay);
+  if (!rest || *rest > kDay || days < -100'000 || days > 100'000) return std::nullopt;
+  return days * kDay + *rest - (julian ? kDay / 2 : 0);
+}
+
+// 1990.5 is the middle of 1990.
+std::optional<Nanoseconds> ReadDecimalYear(std::string_view text) {
+  constexpr std::int64_t kScale = 1'000'000;
+  const std::int64_t scaled = ReadScaled(text, kScale).value_or(0);
+  if (scaled < 1678 * kScale || scaled >= 2261 * kScale) return std::nullopt;
+  const auto year = static_cast<int>(scaled / kScale);
+  const Nanoseconds start = Midnight({year, 1, 1}).value_or(0);
+  return start + (Midnight({year + 1, 1, 1}).value_or(0) - start) / kScale * (scaled % kScale);
+}
+
 }  // namespace
 
 Nanoseconds EpochUnit(double count) {
@@ -129,7 +150,8 @@ std::optional<Nanoseconds> TimeReader::Take(std::string& cause) {
 std::optional<Nanoseconds> TimeReader::ReadCount() {
   const std::string_view text = Text(TimePart::kCount);
   const Nanoseconds unit = style_.unit > 0 ? style_.unit : EpochUnit(ReadNumber(text).value_or(0));
-  const std::optional<Nanoseconds> count = ReadScaled(text, unit);
+  std::optional<Nanoseconds> count = ReadScaled(text, unit);
+  if (!count && unit == kDay && style_.origin == 0) count = ReadAncientDays(text);
   Nanoseconds time = 0;
   if (!count || __builtin_add_overflow(*count, style_.origin, &time)) return std::nullopt;
   if (!style_.count_is_local) return time;
@@ -140,7 +162,10 @@ std::optional<Nanoseconds> TimeReader::ReadCount() {
 
 std::optional<Nanoseconds> TimeReader::DayFromParts() const {
   const std::optional<int> year = Has(TimePart::kYear) ? ReadWhole(Text(TimePart::kYear)) : 1970;
-  if (!year) return std::nullopt;
+  if (!year) {
+    const bool alone = present_ == 1U << static_cast<unsigned>(TimePart::kYear);
+    return alone ? ReadDecimalYear(Text(TimePart::kYear)) : std::nullopt;
+  }
   const auto month = [&] {
     return ReadWhole(Text(TimePart::kMonth)).value_or(MonthNamed(Text(TimePart::kMonth)));
   };

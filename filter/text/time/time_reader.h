@@ -46,7 +46,7 @@ enum class Dates : std::uint8_t {
 
 struct TimeStyle {
   DateOrder order = DateOrder::kUnknown;
-  Zone zone;
+  Zone zone{};
   Nanoseconds unit = kSecond;  // Of a count. 0 takes it from each number's size.
   Nanoseconds origin = 0;
   bool count_is_local = false;  // A count of days usually is; an epoch is not.
