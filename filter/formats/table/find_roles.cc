@@ -10,12 +10,8 @@
 namespace editq {
 namespace {
 
-constexpr std::string_view kWeakKeyNames = "name id key type measurement source host signal point";
 // These may also be measurements, so they count only if they go up by one.
 constexpr std::string_view kPossibleCounterNames = "n no nr num number count counter sample i obs";
-constexpr std::string_view kEventNames =
-    "hostconnect hostconnected buttondown buttonup eof endoffile stopped started couplerattached "
-    "couplerdetached badbattery goodbattery comment comments note notes remark remarks";
 
 bool CountsUp(const std::vector<std::string_view>& cells) {
   std::size_t steps = 0;
@@ -28,7 +24,10 @@ bool CountsUp(const std::vector<std::string_view>& cells) {
 
 bool AreWhole(const std::vector<std::string_view>& cells) {
   return std::ranges::all_of(cells, [](std::string_view cell) {
-    return cell.find_first_not_of("-0123456789") == std::string_view::npos;
+    // A program that has no whole numbers writes 10 as 10.0.
+    const std::string_view rest =
+        cell.substr(std::min(cell.find_first_not_of("-0123456789"), cell.size()));
+    return rest.empty() || rest == ".0" || rest == ",0";
   });
 }
 
@@ -43,12 +42,12 @@ class RoleFinder {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       ColumnSpec& column = columns_[i];
       column.has_numbers = sample_.Usual(i) == Look::kNumber;
-      if (column.role == ColumnRole::kTime) continue;
+      if (column.role == ColumnRole::kTime || column.settled) continue;
       column.remark = WhyUnchecked(i);
       if (column.remark.empty()) column.role = ColumnRole::kChannel;
     }
     if (!options_.columns.empty()) UseNamedColumns();
-    FindKeys();
+    FindKeys(sample_, options_, EarlierVerdicts(), spec_);
     if (options_.for_analysis) OfferEveryNumber();
     if (options_.drop_failed) FindFlags();
   }
@@ -66,14 +65,15 @@ class RoleFinder {
     const Look look = sample_.Usual(i);
     if (IsEarlierVerdict(name)) return "an earlier verdict";
     if (look == Look::kStamp) return "another time";
-    if (look == Look::kText && !HasNumbers(i)) return "text";
-    if (look == Look::kEmpty && IsOneOf(gist, kEventNames)) return "text";
+    if (look == Look::kText && !columns_[i].declared_numeric && !HasNumbers(i)) return "text";
+    if (look == Look::kEmpty && IsEventName(name)) return "text";
     const std::vector<std::string_view> cells = sample_.UsualCells(i);
     if (name == "#" || (i == 0 && name == "column1" && spec_.has_header && CountsUp(cells)) ||
         (IsOneOf(gist, kPossibleCounterNames) && CountsUp(cells))) {
       return "a counter";
     }
-    if (IsCodeName(name) && (AreWhole(cells) || gist == "flag" || gist == "doy"))
+    if ((IsCodeName(name) || IsIdentityName(name)) &&
+        (AreWhole(cells) || gist == "flag" || gist == "doy"))
       return "a counter or code";
     if (look == Look::kNumber && gist.size() > 3 &&
         (gist.starts_with("time") || gist.starts_with("epoch") || gist.starts_with("unix") ||
@@ -96,7 +96,7 @@ class RoleFinder {
   // A sensor that has yet to give a reading.
   bool HoldsOnlyFaults(std::size_t i) const {
     const std::string& name = columns_[i].name;
-    return !IsCodeName(name) && !IsOneOf(Gist(name), kEventNames) &&
+    return !IsCodeName(name) && !IsEventName(name) &&
            !IsOneOf(Gist(name), "error errors err fault alarm health message msg severity") &&
            std::ranges::all_of(sample_.UsualCells(i), IsFaultWord);
   }
@@ -113,89 +113,6 @@ class RoleFinder {
         throw UsageError(fmt::format("--columns: {} is the time", Quoted(column.name)));
       }
       column.role = ColumnRole::kChannel;
-    }
-  }
-
-  std::vector<std::size_t> With(ColumnRole role) const {
-    std::vector<std::size_t> found;
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      if (columns_[i].role == role) found.push_back(i);
-    }
-    return found;
-  }
-
-  std::string Joined(const SampleLine& row, const std::vector<std::size_t>& columns) const {
-    std::vector<std::string> cells;
-    for (const std::size_t i : columns) cells.push_back(i < row.cells.size() ? row.cells[i] : "");
-    return Join(cells, ".");
-  }
-
-  std::size_t Distinct(const std::vector<std::size_t>& columns) const {
-    std::set<std::string> seen;
-    for (const SampleLine* row : sample_.rows) seen.insert(Joined(*row, columns));
-    return seen.size();
-  }
-
-  // Whether the column tells apart the rows that share a time.
-  bool SplitsTimes(std::size_t i) const {
-    std::vector<std::size_t> columns = With(ColumnRole::kTime);
-    const std::size_t times = Distinct(columns);
-    columns.push_back(i);
-    return 2 * Distinct(columns) >= 3 * times && 2 * Distinct({i}) <= sample_.rows.size();
-  }
-
-  void DetectKeys(bool one_value) {
-    const std::vector<std::size_t> others = With(ColumnRole::kPassThrough);
-    for (const std::size_t i : others) {
-      if (IsKeyName(columns_[i].name) && sample_.Usual(i) != Look::kEmpty) {
-        columns_[i].role = ColumnRole::kKey;
-      }
-    }
-    for (const std::size_t i : others) {
-      if (!With(ColumnRole::kKey).empty()) return;
-      const bool text = sample_.Usual(i) == Look::kText;
-      const bool named = IsOneOf(Gist(columns_[i].name), kWeakKeyNames);
-      const bool as_records = one_value && text && (named || (i == 1 && columns_.size() == 3));
-      if (as_records || ((text || named) && SplitsTimes(i))) columns_[i].role = ColumnRole::kKey;
-    }
-  }
-
-  void FindKeys() {
-    const std::vector<std::size_t> channels = With(ColumnRole::kChannel);
-    const bool one_value = channels.size() == 1 && (IsValueName(columns_[channels[0]].name) ||
-                                                    (!spec_.has_header && options_.names.empty()));
-    const bool untimed = options_.for_analysis && With(ColumnRole::kTime).empty();
-    // One record whose value can't be read.
-    const bool lone = sample_.rows.size() == 1 && !spec_.has_header && channels.empty() &&
-                      columns_.size() == 3 &&
-                      With(ColumnRole::kTime) == std::vector<std::size_t>{0};
-    if ((options_.format == Format::kRecords || lone) && options_.key.empty() &&
-        columns_.size() >= 3 && channels.size() != 1) {
-      for (const std::size_t i : channels) columns_[i].role = ColumnRole::kPassThrough;
-      columns_[1].role = ColumnRole::kKey;
-      columns_[2].role = ColumnRole::kChannel;
-      spec_.keys_name_channel = true;
-    } else {
-      for (const std::string& name : options_.key) {
-        if (name != "none") columns_[FindColumn(spec_, name, "--key")].role = ColumnRole::kKey;
-      }
-      if (options_.key.empty() && !untimed) DetectKeys(one_value);
-      spec_.keys_name_channel = one_value && With(ColumnRole::kChannel).size() == 1;
-    }
-    const std::vector<std::size_t> keys = With(ColumnRole::kKey);
-    spec_.layout.keyed = !keys.empty();
-    spec_.keys_name_channel = spec_.keys_name_channel && spec_.layout.keyed;
-    spec_.time.repeats = spec_.layout.keyed;
-    if (keys.empty()) return;
-    if (spec_.keys_name_channel &&
-        With(ColumnRole::kTime).size() + 2 >= columns_.size() - EarlierVerdicts() &&
-        keys.size() == 1) {
-      spec_.layout.format = Format::kRecords;
-      spec_.dialect = "records";
-    }
-    if (!spec_.keys_name_channel && options_.key.empty() && !options_.shared && !sample_.partial &&
-        Distinct(keys) == 1) {
-      spec_.only_key = Joined(*sample_.rows[0], keys);
     }
   }
 
@@ -217,7 +134,7 @@ class RoleFinder {
   }
 
   void FindFlags() {
-    for (const std::size_t i : With(ColumnRole::kChannel)) {
+    for (const std::size_t i : ColumnsWith(spec_, ColumnRole::kChannel)) {
       const std::string name = spec_.layout.format == Format::kRecords && names_.contains("flag")
                                    ? "flag"
                                    : columns_[i].name + "_flag";
