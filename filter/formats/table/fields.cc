@@ -17,9 +17,10 @@ const char* SkipPadding(const char* at, char separator) {
 }
 
 // Null unless the quote at `at` closes at the end of a field.
-const char* ClosingQuote(const char* at, char separator) {
+const char* ClosingQuote(const char* at, char separator, const char* record_end) {
   const char quote = *at;
-  for (++at; !IsLineEnd(*at); ++at) {
+  const bool spans = quote == '"' && record_end != nullptr;
+  for (++at; !IsLineEnd(*at) || (spans && at < record_end); ++at) {
     if (*at != quote) continue;
     if (at[1] == quote) {
       ++at;
@@ -43,10 +44,10 @@ std::string Field::Unescaped() const {
   return plain;
 }
 
-Field ScanField(const char* at, char separator) {
+Field ScanField(const char* at, char separator, const char* record_end) {
   at = SkipPadding(at, separator == ' ' ? '\n' : separator);
   if (*at == '"' || *at == '\'') {
-    if (const char* close = ClosingQuote(at, separator)) {
+    if (const char* close = ClosingQuote(at, separator, record_end)) {
       return {Trim({at + 1, close}), SkipPadding(close + 1, separator), *at, false};
     }
   }
@@ -56,15 +57,31 @@ Field ScanField(const char* at, char separator) {
   return {Trim({at, end}), end, 0, *at == '"'};
 }
 
+const char* TouchingFieldEnd(const char* at, const char* field_end, std::size_t width) {
+  const char* end = at;
+  while (!Ends(*end, ' ')) ++end;
+  const bool overruns =
+      at < field_end && field_end < end && end - at > static_cast<std::ptrdiff_t>(width);
+  return overruns ? field_end : nullptr;
+}
+
 std::vector<std::string> SplitFields(std::string_view line, char separator) {
   const std::string ended = std::string(separator == ' ' ? Trim(line) : line) + '\n';
   std::vector<std::string> cells;
   for (const char* at = ended.data();; ++at) {
-    const Field field = ScanField(at, separator);
+    const Field field = ScanField(at, separator, &ended.back());
     cells.push_back(field.Unescaped());
     at = field.end;
     if (IsLineEnd(*at)) return cells;
   }
+}
+
+std::string OnOneLine(std::string_view text) {
+  std::string line;
+  for (const char c : text) {
+    if (!IsLineEnd(c) || !line.ends_with(' ')) line += IsLineEnd(c) ? ' ' : c;
+  }
+  return line;
 }
 
 std::string AsField(std::string_view text, char separator, bool always) {

@@ -4,27 +4,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "core/trace.h"
+#include "filter/formats/line_buffer.h"
+#include "filter/formats/table/quoted_lines.h"
 #include "filter/formats/table/table_sample.h"
+#include "filter/formats/table/time/date_lines.h"
 
 namespace editq {
 namespace {
 
-constexpr std::size_t kPlainCells = 2048;
-constexpr std::size_t kPlainPause = 16;
-constexpr std::size_t kIdsPerCopy = 8;  // A Column has that much slack.
-
-std::uint32_t OffsetIn(const Batch& batch, const char* at) {
-  return static_cast<std::uint32_t>(at - batch.text.data());
-}
-
-// Returns where the cell ends, or null.
-const char* ReadIsoCell(TimeReader& reader, const char* at, Nanoseconds& time) {
-  if (*at != '"') return reader.ReadIso(at, time);
-  const char* const end = reader.ReadIso(at + 1, time);
-  return end != nullptr && *end == '"' ? end + 1 : nullptr;
-}
+constexpr std::size_t kMostArrayColumns = 4096;
+// A counted time stands while it is this near to the row's own, coarse one.
+constexpr double kCoarsestClock = 1.5 * kSecond;
 
 const char* LineEnd(const char* at) {
   while (!IsLineEnd(*at)) ++at;
@@ -38,32 +30,54 @@ TableDecoder::TableDecoder(TableSpec spec, DecodeContext& context)
       layout_(std::make_shared<const Layout>(spec_.layout)),
       context_(context),
       time_(spec_.time),
-      counted_time_(spec_.time.origin) {
-  const auto count = [&](ColumnRole role) {
-    return static_cast<std::size_t>(std::ranges::count(spec_.columns, role, &ColumnSpec::role));
-  };
-  time_columns_ = count(ColumnRole::kTime);
-  key_columns_ = count(ColumnRole::kKey);
+      counted_time_(spec_.first_row_time) {
+  if (spec_.segmented) segment_.emplace(spec_);
+  PlanSteps();
+}
+
+void TableDecoder::PlanSteps() {
+  time_columns_ = ColumnsWith(spec_, ColumnRole::kTime).size();
+  key_columns_ = ColumnsWith(spec_, ColumnRole::kKey).size();
+  steps_.clear();
+  slots_.clear();
   for (const ColumnSpec& column : spec_.columns) {
     Step step = Step::kOther;
     if (column.role == ColumnRole::kChannel) {
-      slots_.push_back({steps_.size(), column.name, column.has_numbers});
+      slots_.push_back(
+          {steps_.size(), column.name, column.has_numbers && !column.declared_numeric});
       has_sentinels_ = has_sentinels_ || !column.sentinels.empty();
       if (spec_.numbers.mark != spec_.layout.separator) step = Step::kNumber;
     } else if (column.role == ColumnRole::kTime && column.time_part == TimePart::kStamp &&
-               time_columns_ == 1) {
+               time_columns_ == 1 && spec_.time.dates != Dates::kCarried) {
       step = Step::kIsoTime;
     } else if (column.role == ColumnRole::kKey && key_columns_ == 1) {
       step = Step::kKey;
     } else if (column.role == ColumnRole::kPassThrough) {
       step = Step::kSkip;
     }
-    steps_.push_back(step);
+    steps_.push_back(column.voids_row ? Step::kOther : step);
   }
   channels_.resize(slots_.size());
+  channels_known_ = bare_channels_known_ = false;
   plain_ = spec_.layout.separator != ' ' && time_columns_ == 1 &&
            std::ranges::count(steps_, Step::kOther) == 0 &&
            spec_.time.zone.fixed();  // In a repeated hour, reading a time twice would move it.
+}
+
+// For an array that is longer than any before it.
+void TableDecoder::Widen(std::size_t columns) {
+  while (spec_.columns.size() < columns) {
+    ColumnSpec column;
+    column.name = column.raw_name = "column" + std::to_string(spec_.columns.size() + 1);
+    column.role = ColumnRole::kChannel;
+    column.has_numbers = true;
+    column.sentinels = spec_.columns.back().sentinels;
+    spec_.layout.checked_names.push_back(column.name);
+    spec_.columns.push_back(std::move(column));
+  }
+  spec_.layout.column_count = static_cast<std::uint32_t>(columns);
+  layout_ = std::make_shared<const Layout>(spec_.layout);
+  PlanSteps();
 }
 
 std::vector<std::int64_t> TableDecoder::State() const {
@@ -80,13 +94,14 @@ void TableDecoder::Resume(std::span<const std::int64_t> state) {
 }
 
 // The general way to read a cell. Returns where it ends.
-const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::size_t column,
+const char* TableDecoder::ReadField(const Batch& batch, const Field& field, std::size_t column,
                                     std::size_t slot, Line& line) {
-  const Field field = ScanField(at, spec_.layout.separator);
   line.unclosed = line.unclosed || field.unclosed;
   const ColumnSpec& spec = spec_.columns[column];
+  if (spec.voids_row) line.voided = ReadNumber(field.text) == spec.sentinels[0];
   if (spec.role == ColumnRole::kChannel) {
-    const std::string_view text = field.text.substr(0, CellText::kLongest);
+    std::string_view text = field.text.substr(0, CellText::kLongest);
+    if (spec_.marked_numbers) text = WithoutMarks(text);
     line.texts[slot] = {OffsetIn(batch, text.data()), static_cast<std::uint16_t>(text.size()), 0};
     if (ReadCell(text, spec_.numbers, line.values[slot]) == CellKind::kText &&
         slots_[slot].has_numbers && line.bad_cells++ == 0) {
@@ -96,15 +111,7 @@ const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::siz
   } else if (spec.role == ColumnRole::kTime) {
     time_.Add(spec.time_part, field.text);
   } else if (spec.role == ColumnRole::kKey) {
-    if (key_columns_ == 1 && field.quote == 0) {
-      key_ = field.text;
-      last_key_size_ = key_.size();
-    } else {
-      const std::string part = field.Unescaped();
-      joined_key_ = key_.empty() ? part : joined_key_ + "." + part;
-      key_ = joined_key_;
-      last_key_size_ = part.size();
-    }
+    AddKey(field, spec);
   } else if (spec.role == ColumnRole::kFlag && field.text == "4") {
     const auto flagged = std::ranges::find(slots_, spec.flagged_column, &Slot::column);
     line.values[flagged - slots_.begin()] = kNoValue;
@@ -112,43 +119,17 @@ const char* TableDecoder::ReadField(const Batch& batch, const char* at, std::siz
   return field.end;
 }
 
-inline bool TableDecoder::FindChannels(std::string_view key) {
-  if (!spec_.keys_name_channel || !context_.options.prefix.empty())
-    return FindComposedChannels(key);
-  channels_[0] = context_.directory.Find(key, last_key_size_);
-  return channels_[0] != kNoChannel || FindComposedChannels(key);
-}
-
-bool TableDecoder::FindComposedChannels(std::string_view key) {
-  const std::string& prefix = context_.options.prefix;
-  if (key == spec_.only_key) key = {};
-  for (std::size_t i = 0; i < slots_.size(); ++i) {
-    const std::string_view field = spec_.keys_name_channel ? key : slots_[i].name;
-    std::string_view name = field;
-    if (!prefix.empty() || (!key.empty() && !spec_.keys_name_channel)) {
-      name_.clear();
-      if (!prefix.empty()) name_.append(prefix).append(".");
-      if (!key.empty() && !spec_.keys_name_channel) name_.append(key).append(".");
-      name = name_.append(field);
-    }
-    const std::vector<std::string>& units = spec_.layout.units;
-    channels_[i] =
-        context_.directory.Find(name, spec_.keys_name_channel ? last_key_size_ : field.size(),
-                                i < units.size() ? std::string_view(units[i]) : "");
-    if (channels_[i] == kNoChannel) {
-      cause_ = context_.directory.Refusal(name);
-      return false;
-    }
+void TableDecoder::CountTime(Line& line) {
+  if (line.time && Elapsed(std::min(*line.time, counted_time_),
+                           std::max(*line.time, counted_time_)) > kCoarsestClock) {
+    counted_time_ = *line.time;
   }
-  return true;
+  line.time = counted_time_;
+  if (counted_time_ < INT64_MAX - spec_.row_interval) counted_time_ += spec_.row_interval;
 }
 
 // Completes the row's time and channels. If it can't, says why in cause_.
 bool TableDecoder::Accept(Line& line) {
-  if (line.unclosed) {
-    cause_ = "a quote is not closed on its line";
-    return false;
-  }
   if (!line.time && time_columns_ > 0) {
     line.time = time_.Take(cause_);
     if (!line.time) return false;
@@ -157,67 +138,25 @@ bool TableDecoder::Accept(Line& line) {
                                         [](double v) { return std::isnan(v); })) {
     cause_ = fmt::format("{} in column {} is not a number", Quoted(line.bad_cell),
                          Quoted(slots_[line.bad_slot].name));
+    // The row has taken its turn all the same.
+    if (spec_.row_interval > 0 && !(segment_ && IsLetter(line.text[0]))) CountTime(line);
     return false;
   }
   if (time_columns_ == 0 && IsBlankRow(line.text)) return false;
+  if (!quantity_key_.empty()) {
+    joined_key_ = key_.empty() ? quantity_key_ : joined_key_ + "." + quantity_key_;
+    key_ = joined_key_;
+    last_key_size_ = quantity_key_.size();
+  }
   if (spec_.keys_name_channel && key_.empty()) {
     cause_ = "it names no channel";
     return false;
   }
-  if (!channels_known_ && !FindChannels(key_)) return false;
-  channels_known_ = key_columns_ == 0;
-  if (!line.time && spec_.row_interval > 0) {
-    line.time = counted_time_;
-    if (counted_time_ < INT64_MAX - spec_.row_interval) counted_time_ += spec_.row_interval;
-  }
+  if (!channels_known_ && !FindChannels(key_, line.filled_slots)) return false;
+  channels_known_ = key_columns_ == 0 && !spec_.ragged;
+  if (spec_.row_interval > 0) CountTime(line);
   if (!line.time) line.time = context_.StampRow();
   return true;
-}
-
-bool TableDecoder::IsBlankRow(std::string_view text) const {
-  return std::ranges::all_of(text, [this](char c) {
-    return IsBlank(c) || c == spec_.layout.separator || c == '"' || c == '\x1A';
-  });
-}
-
-bool TableDecoder::IsOwnHead(std::string_view text) const {
-  return std::ranges::any_of(spec_.layout.head, [text](const HeadLine& line) {
-    return line.text == text || (line.role == HeadRole::kNames && line.text.substr(1) == text);
-  });
-}
-
-bool TableDecoder::IsOtherHeader(std::string_view text) const {
-  if (spec_.layout.newest_first) return false;
-  const std::vector<std::string> cells = SplitFields(text, spec_.layout.separator);
-  if (!spec_.has_header) {
-    return context_.options.names.empty() && cells.size() > 1 && cells.size() == spec_.row_cells &&
-           std::ranges::any_of(cells, IsTimeName) &&
-           std::ranges::all_of(cells, [](auto& cell) { return LookOf(cell) == Look::kText; });
-  }
-  if (cells[0] == "TOA5" || text.starts_with("* Sea-Bird")) return true;
-  const auto time = std::ranges::find(spec_.columns, ColumnRole::kTime, &ColumnSpec::role);
-  return time != spec_.columns.end() && cells.size() > 1 &&
-         std::ranges::any_of(
-             cells, [&](auto& cell) { return EqualsIgnoringCase(cell, time->raw_name); }) &&
-         std::ranges::none_of(cells, [](auto& cell) { return LookOf(cell) == Look::kStamp; });
-}
-
-// Deals with a line that is no row of data.
-void TableDecoder::Refuse(Batch& batch, std::string_view text, bool& is_other_header) {
-  time_.Discard();
-  std::string_view bare = text;
-  if (bare.starts_with(kByteOrderMark)) bare.remove_prefix(kByteOrderMark.size());
-  const char separator = spec_.layout.separator;
-  if (IsBlankRow(bare)) return;
-  is_other_header = bare.starts_with("* Sea-Bird") && spec_.has_header;
-  if (is_other_header || IsOwnHead(bare)) return;
-  is_other_header = IsOtherHeader(bare);
-  if (is_other_header) return;
-  if (IsComment(bare, separator)) {
-    batch.EndRow(0, OffsetIn(batch, text.data()), text.size(), text.size());
-  } else {
-    context_.Reject(text, cause_);
-  }
 }
 
 void TableDecoder::ReportFlaws(const Line& line, std::string_view extra) {
@@ -233,46 +172,45 @@ void TableDecoder::ReportFlaws(const Line& line, std::string_view extra) {
   }
 }
 
-// Returns the line's end.
-const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& is_other_header) {
+// Reads the cells of the row at `start`, and counts them in `column`. Returns where the last ends.
+const char* TableDecoder::ReadCells(const Batch& batch, const char* const start, Line& line,
+                                    std::size_t& column) {
   const char separator = spec_.layout.separator;
   const char mark = spec_.numbers.mark;
   const Step* const steps = steps_.data();
   const std::size_t columns = steps_.size();
   const char* const text = batch.text.data();
-  double* const values = batch.values.Room(slots_.size());
-  CellText* const texts = batch.texts.Room(slots_.size());
-  Line line;
-  line.values = values;
-  line.texts = texts;
-  key_ = {};
-
-  std::size_t column = 0;
+  double* const values = line.values;
+  CellText* const texts = line.texts;
   std::size_t slot = 0;
   const char* end = start;
-  for (const char* at = start;; at = end + 1) {
+  for (const char* at = start;; at = separator == ' ' ? end : end + 1) {
+    const char* touching = nullptr;
     if (separator == ' ') {
       while (IsBlank(*at)) ++at;
       if (IsLineEnd(*at)) break;
+      const std::size_t field_end = (column + 1) * spec_.field_width;
+      if (field_end > 0 && std::cmp_less(field_end, batch.text.end() - start))
+        touching = TouchingFieldEnd(at, start + field_end, spec_.field_width);
     }
-    if (steps[column] == Step::kNumber) [[likely]] {
+    Nanoseconds time = 0;
+    if (touching != nullptr) {
+      end = nullptr;
+    } else if (steps[column] == Step::kNumber) [[likely]] {
       end = ReadPlainDecimal(at, mark, values[slot]);
-      if (end != nullptr && (*end == separator || IsLineEnd(*end))) [[likely]] {
-        texts[slot] = {static_cast<std::uint32_t>(at - text), static_cast<std::uint16_t>(end - at),
-                       0};
-      } else {
-        end = ReadField(batch, at, column, slot, line);
-      }
-      ++slot;
     } else {
-      Nanoseconds time = 0;
-      end = steps[column] == Step::kIsoTime ? ReadIsoCell(time_, at, time) : nullptr;
-      if (end != nullptr && (*end == separator || IsLineEnd(*end))) {
-        line.time = time;
-      } else {
-        end = ReadField(batch, at, column, slot, line);
-        if (spec_.columns[column].role == ColumnRole::kChannel) ++slot;
-      }
+      end = steps[column] == Step::kIsoTime ? ReadIsoCell(at, time) : nullptr;
+    }
+    if (end == nullptr || (*end != separator && !IsLineEnd(*end))) {
+      const Field field = touching != nullptr ? Field{{at, touching}, touching}
+                                              : ScanField(at, separator, line.record_end);
+      end = ReadField(batch, field, column, slot, line);
+      if (spec_.columns[column].role == ColumnRole::kChannel) ++slot;
+    } else if (steps[column] == Step::kNumber) [[likely]] {
+      texts[slot++] = {static_cast<std::uint32_t>(at - text), static_cast<std::uint16_t>(end - at),
+                       0};
+    } else {
+      line.time = time;
     }
     if (++column == columns || IsLineEnd(*end)) break;
   }
@@ -280,112 +218,79 @@ const char* TableDecoder::ReadRow(Batch& batch, const char* const start, bool& i
     values[slot] = kNoValue;
     texts[slot] = {OffsetIn(batch, end), 0, 0};
   }
+  while (spec_.ragged && slot > 0 && texts[slot - 1].size == 0) --slot;
+  line.filled_slots = slot;
+  if (line.voided) std::fill_n(values, slot, kNoValue);
+  return end;
+}
 
-  const char* const line_end = LineEnd(end);
+// A row that leaves a quote open at the end of its first line. Returns its end.
+const char* TableDecoder::ReadBrokenRow(Batch& batch, const char* start,
+                                        std::string_view first_line) {
+  time_.Discard();
+  const QuotedRow row = spec_.layout.newest_first
+                            ? QuotedRow{}
+                            : MeasureRow({start, batch.text.end()}, {&spec_.layout.separator, 1});
+  if (row.breaks > 0) {
+    const char* const end = ReadRow(batch, start, start + row.size);
+    if (!stopped_) context_.line += CountLines({start, end}) - 1;
+    return end;
+  }
+  stopped_ = context_.awaits_more = row.unfinished && context_.more_may_come;
+  cause_ = "a quote is not closed";
+  if (!stopped_) Refuse(batch, first_line);
+  return first_line.end();
+}
+
+// Returns the row's end.
+const char* TableDecoder::ReadRow(Batch& batch, const char* const start, const char* record_end) {
+  Line line;
+  line.values = batch.values.Room(slots_.size());
+  line.texts = batch.texts.Room(slots_.size());
+  line.record_end = record_end;
+  key_ = {};
+  quantity_key_.clear();
+  const char* first = start;
+  if (spec_.time.dates == Dates::kCarried && spec_.layout.separator == ' ') {
+    const std::optional<LeadingDate> date = ReadLeadingDate({start, LineEnd(start)});
+    if (date && time_columns_ == 1 && time_.SetDay(date->stamp)) first += date->size;
+  }
+  std::size_t column = 0;
+  const char* const end = ReadCells(batch, first, line, column);
+  const char* const line_end = record_end != nullptr ? record_end : LineEnd(end);
   line.text = {start, line_end};
-  if (!(line.time && channels_known_ && line.bad_cells == 0 && !line.unclosed) && !Accept(line)) {
-    Refuse(batch, line.text, is_other_header);
+  if (line.unclosed && record_end == nullptr) return ReadBrokenRow(batch, start, line.text);
+  if (spec_.ragged && context_.options.columns.empty() && !IsBlankRow({end, line_end})) {
+    const std::size_t cells = SplitFields(line.text, spec_.layout.separator).size();
+    stopped_ = cells > steps_.size() && cells <= kMostArrayColumns && time_.Take(cause_);
+    if (stopped_) {
+      Widen(cells);
+      return line_end;
+    }
+  }
+  if (!(line.time && channels_known_ && line.bad_cells == 0) && !Accept(line)) {
+    Refuse(batch, line.text);
     return line_end;
   }
   if (line.bad_cells > 0 || end != line_end) ReportFlaws(line, {end, line_end});
+  const std::size_t cells = line.filled_slots;
   batch.rows.push_back({line.time.value_or(0), static_cast<std::uint32_t>(batch.values.size()),
-                        static_cast<std::uint32_t>(slot), OffsetIn(batch, start),
+                        static_cast<std::uint32_t>(cells), OffsetIn(batch, start),
                         static_cast<std::uint32_t>(line_end - start),
                         static_cast<std::uint32_t>(end - start),
-                        static_cast<std::uint32_t>(columns - column)});
-  batch.values.EndAt(values + slot);
-  batch.texts.EndAt(texts + slot);
-  ChannelId* const channels = batch.channels.Room(slot);
-  batch.channels.EndAt(std::ranges::copy(channels_, channels).out);
+                        static_cast<std::uint32_t>(steps_.size() - column)});
+  batch.values.EndAt(line.values + cells);
+  batch.texts.EndAt(line.texts + cells);
+  ChannelId* const channels = batch.channels.Room(cells);
+  batch.channels.EndAt(std::copy_n(channels_.begin(), cells, channels));
   return line_end;
-}
-
-// The loop that most rows go through: an ISO time, plain decimals, and no other quotes or padding.
-// Returns the start of the first row that is anything else, which ReadRow can read.
-template <bool kKeyed>
-const char* TableDecoder::ReadPlainRowsOf(Batch& batch, const char* start) {
-  const char separator = spec_.layout.separator;
-  const char mark = spec_.numbers.mark;
-  const std::span<const Step> steps = steps_;
-  const std::size_t width = slots_.size();
-  const char* const text = batch.text.data();
-  const char* const text_end = batch.text.end();
-  const std::size_t most = 1 + kPlainCells / width;
-  double* values = batch.values.Room(most * width);
-  CellText* texts = batch.texts.Room(most * width);
-  ChannelId* channels = batch.channels.Room(most * width);
-  Row* const first_row = batch.rows.Room(most);
-  Row* row = first_row;
-  auto cell = static_cast<std::uint32_t>(batch.values.size());
-  for (; start < text_end && row < first_row + most && *start != '#'; ++row) {
-    const char* at = start;
-    const char* end = nullptr;
-    std::size_t slot = 0;
-    std::string_view key;
-    for (const Step* step = steps.data();; at = end + 1) {
-      if (*step == Step::kNumber) [[likely]] {
-        end = ReadPlainDecimal(at, mark, values[slot]);
-        texts[slot++] = {static_cast<std::uint32_t>(at - text),
-                         static_cast<std::uint16_t>(end == nullptr ? 0 : end - at), 0};
-      } else if (*step == Step::kIsoTime) {
-        end = ReadIsoCell(time_, at, row->time);
-      } else {
-        for (end = at; *end != separator && *end > '\'';) ++end;
-        if (kKeyed && *step == Step::kKey) key = {at, end};
-      }
-      if (end == nullptr || ++step == steps.data() + steps.size()) break;
-      if (*end != separator) {
-        end = nullptr;
-        break;
-      }
-    }
-    if (end == nullptr || !IsLineEnd(*end)) break;
-    if (kKeyed) {
-      last_key_size_ = key.size();
-      if (key.empty() || !FindChannels(key)) break;
-    }
-    const auto size = static_cast<std::uint32_t>(end - start);
-    *row = {row->time,
-            cell,
-            static_cast<std::uint32_t>(width),
-            static_cast<std::uint32_t>(start - text),
-            size,
-            size,
-            0};
-    for (std::size_t i = 0; i < width; i += kIdsPerCopy)
-      std::memcpy(channels + i, channels_.data() + i, kIdsPerCopy * sizeof(ChannelId));
-    cell += static_cast<std::uint32_t>(width);
-    values += width;
-    texts += width;
-    channels += width;
-    start = PastLineEnd(end, text_end);
-  }
-  batch.values.EndAt(values);
-  batch.texts.EndAt(texts);
-  batch.channels.EndAt(channels);
-  batch.rows.EndAt(row);
-  context_.line += static_cast<std::uint64_t>((row - first_row) * context_.line_step);
-  return start;
-}
-
-const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
-  if (!plain_ || (key_columns_ == 0 && !channels_known_)) return at;
-  // Where few rows are plain, trying each one would only read it twice.
-  plain_pause_ = Back(plain_pause_, 1);
-  if (plain_pause_ > 0) return at;
-  const char* next = at;
-  for (const char* from = nullptr; next != std::exchange(from, next);) {
-    next =
-        key_columns_ > 0 ? ReadPlainRowsOf<true>(batch, next) : ReadPlainRowsOf<false>(batch, next);
-  }
-  if (next == at) plain_pause_ = kPlainPause;
-  return next;
 }
 
 void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
   double* const values = batch.values.data();
   const std::size_t cells = batch.values.size();
-  const std::size_t width = slots_.size();
+  // Arrays differ in length, but all have the same sentinels.
+  const std::size_t width = spec_.ragged ? 1 : slots_.size();
   for (std::size_t slot = 0; slot < width; ++slot) {
     const std::vector<double>& sentinels = spec_.columns[slots_[slot].column].sentinels;
     if (sentinels.empty()) continue;
@@ -401,23 +306,25 @@ void TableDecoder::MarkSentinels(Batch& batch, std::size_t first_cell) const {
 
 std::size_t TableDecoder::Decode(Batch& batch, std::size_t offset) {
   // Looking the names up for each batch is what keeps them from being forgotten.
-  channels_known_ = false;
+  channels_known_ = bare_channels_known_ = stopped_ = false;
   const std::size_t first_cell = batch.values.size();
+  const bool has_interludes = segment_ || spec_.time.dates == Dates::kCarried;
   const char* at = batch.text.data() + offset;
   const char* const end = batch.text.end();
-  for (bool is_other_header = false; at < end;
-       context_.line += static_cast<std::uint64_t>(context_.line_step)) {
+  for (; at < end; context_.line += static_cast<std::uint64_t>(context_.line_step)) {
     at = ReadPlainRows(batch, at);
     if (at == end) break;
-    const char* line_end = at;
-    if (!IsDigit(*at) && *at != '"' &&
-        (Trim({at, LineEnd(at)}).empty() || IsComment({at, LineEnd(at)}, spec_.layout.separator))) {
-      line_end = LineEnd(at);
-      Refuse(batch, {at, line_end}, is_other_header);
-    } else {
-      line_end = ReadRow(batch, at, is_other_header);
+    const bool unusual = has_interludes || (!IsDigit(*at) && *at != '"');
+    const std::string_view text = unusual ? std::string_view(at, LineEnd(at)) : "";
+    const char* line_end = at + text.size();
+    if (!has_interludes || !ReadInterlude(batch, text)) {
+      if (unusual && (Trim(text).empty() || IsComment(text, spec_.layout.separator))) {
+        Refuse(batch, text);
+      } else {
+        line_end = ReadRow(batch, at);
+      }
     }
-    if (is_other_header) break;
+    if (stopped_) break;
     at = PastLineEnd(line_end, end);
   }
   if (has_sentinels_) MarkSentinels(batch, first_cell);
