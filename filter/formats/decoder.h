@@ -114,7 +114,11 @@ class LineDecoder {
 // timestamps counts only if `no_more` is coming, since a table's title can look like it.
 std::optional<Format> SniffLineFormat(std::string_view lines, bool no_more);
 
-std::unique_ptr<LineDecoder> MakeJsonDecoder(DecodeContext& context);
+// The name that tells apart the devices of JSON Lines, where only their first lines show it: empty
+// if none does, and nothing if it needs more lines. Throws InputError if they have no times.
+std::optional<std::string> FindJsonKey(std::string_view lines, const InputOptions& options,
+                                       Patience patience);
+std::unique_ptr<LineDecoder> MakeJsonDecoder(DecodeContext& context, std::string found_key = {});
 std::unique_ptr<LineDecoder> MakeInfluxDecoder(DecodeContext& context);
 
 }  // namespace editq

@@ -1,6 +1,6 @@
-#include "filter/errors.h"
 #include "filter/formats/decoder.h"
 #include "filter/formats/influx/influx_line.h"
+#include "filter/formats/json/json_members.h"
 
 namespace editq {
 
@@ -14,11 +14,9 @@ std::optional<Format> SniffLineFormat(std::string_view lines, bool no_more) {
     const std::string_view line = TakeLine(lines);
     const std::string_view text = Trim(line);
     if (text.empty() || text.starts_with('#')) continue;
-    if (++tried == 1 && (text == "[" || text == "{" || text.starts_with("[{"))) {
-      throw InputError(
-          "this is one JSON document: editq reads one object a line, as `jq -c '.[]'` writes");
-    }
-    if (text.starts_with('{') && text.ends_with('}')) return Format::kJsonl;
+    ++tried;
+    if ((text.starts_with('{') || !TopicBefore(text).empty()) && text.ends_with('}'))
+      return Format::kJsonl;
     if (!influx.Parse(line, lines.end()).empty()) continue;
     if (!influx.time.empty()) return Format::kInflux;
     ++untimed;

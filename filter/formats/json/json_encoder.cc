@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "filter/formats/encoder.h"
+#include "filter/formats/json/json_members.h"
 #include "filter/formats/json/json_writer.h"
 #include "filter/text/number.h"
 
@@ -13,6 +14,16 @@ using Kind = VerdictField::Kind;
 std::string_view StemOf(std::string_view key) {
   if (key.ends_with("\":")) return key.substr(0, key.size() - 2);
   return key.substr(0, key.rfind('"', key.rfind(':')));
+}
+
+// The first of `marks` that stands outside any string, or else the text's size.
+std::size_t FindOutsideStrings(std::string_view text, std::string_view marks, bool in_string) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '"') in_string = !in_string;
+    if (!in_string && marks.find(text[i]) != std::string_view::npos) return i;
+    if (in_string && text[i] == '\\') ++i;
+  }
+  return text.size();
 }
 
 // The usual fields of a sample that passed. A record has no stem.
@@ -40,6 +51,10 @@ class JsonEncoder final : public Encoder {
   void Encode(const Batch& batch, Bytes& out) override {
     const bool own = batch.layout->format == Format::kJsonl;
     for (const Row& row : batch.rows) {
+      if (own && row.seam == kBesideEachValue) [[unlikely]] {
+        WriteNestedRow(batch, row, out);
+        continue;
+      }
       if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
       for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
            ++cell) {
@@ -84,6 +99,37 @@ class JsonEncoder final : public Encoder {
     }
   }
 
+  // An element's verdict follows its array, under the array's key and its index.
+  void WriteNestedRow(const Batch& batch, const Row& row, Bytes& out) {
+    const std::string_view line = batch.TextOf(row);
+    std::size_t written = 0;
+    for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
+         ++cell) {
+      const CellText value = batch.texts[cell];
+      const std::string_view lead = batch.KeyOf(value);
+      const bool quoted = lead.ends_with('"');
+      const std::size_t key_end = FindOutsideStrings(lead, "\"", true);
+      const std::string_view between = lead.substr(std::min(key_end + 1, lead.size()));
+      std::size_t end = std::min<std::size_t>(
+          value.offset + value.size + (quoted ? 1 : 0) - row.text_offset, line.size());
+      stem_.clear();
+      stem_.Append(lead.substr(0, key_end));
+      if (between.find('[') != std::string_view::npos) {
+        std::size_t index = 0;
+        for (std::string_view rest = between; FindOutsideStrings(rest, ",", false) < rest.size();
+             ++index)
+          rest.remove_prefix(FindOutsideStrings(rest, ",", false) + 1);
+        stem_.Append("." + std::to_string(index));
+        end = std::min(end + FindOutsideStrings(line.substr(end), "]", false) + 1, line.size());
+      }
+      if (end > written) out.Append(line.substr(written, end - written));
+      written = std::max(written, end);
+      WriteVerdict(batch, cell, stem_.view(), out);
+    }
+    out.Append(line.substr(written));
+    out.push_back('\n');
+  }
+
   void WriteRecord(const Batch& batch, const Row& row, std::size_t cell, Bytes& out) {
     const ChannelId channel = batch.channels[cell];
     out.EndAt(Put(time_.Write(Put(out.Room(kLongestField), R"({"time":")"), row.time),
@@ -112,6 +158,7 @@ class JsonEncoder final : public Encoder {
   bool always_uncertain_;
   const ChannelDirectory& directory_;
   TimeWriter time_;
+  Bytes stem_;
 };
 
 }  // namespace
