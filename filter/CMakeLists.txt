@@ -1,5 +1,6 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(EXPAT REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
 find_package(simdjson REQUIRED)
@@ -8,6 +9,7 @@ find_package(tomlplusplus REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 find_library(CCTZ_LIBRARY cctz REQUIRED)
+find_library(ZIP_LIBRARY zip REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/filter/(net|cli)/")
@@ -21,7 +23,7 @@ target_include_directories(editq_filter PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(editq_filter
   PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
   PRIVATE simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB
-          Boost::headers ${CCTZ_LIBRARY})
+          Boost::headers EXPAT::EXPAT ${CCTZ_LIBRARY} ${ZIP_LIBRARY})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS net/*.cc)
 if(EDITQ_KAFKA)

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "filter/errors.h"
+#include "filter/formats/documents/converter.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/text/text.h"
 
@@ -31,6 +32,9 @@ class ByteDecoder::Inflater {
     stream_.next_out = reinterpret_cast<Bytef*>(piece_.data());
     stream_.avail_out = kPieceBytes;
     while (!damaged_ && stream_.avail_out > 0 && (!input.empty() || in_member_)) {
+      // Tapes and some loggers pad a file with zeros.
+      if (!in_member_) input.remove_prefix(std::min(input.find_first_not_of('\0'), input.size()));
+      if (!in_member_ && input.empty()) break;
       stream_.next_in = reinterpret_cast<const Bytef*>(input.data());
       stream_.avail_in = static_cast<uInt>(input.size());
       const int status = inflate(&stream_, Z_NO_FLUSH);
@@ -73,10 +77,6 @@ bool ByteDecoder::FindEncoding(bool ended) {
   const auto varint = static_cast<std::size_t>(
       std::ranges::find_if(start_, [](char c) { return (c & 0x80) == 0; }) - start_.begin() + 1);
   if (start_.size() <= std::min(varint, kLongestPrefix) && !ended) return false;
-  using namespace std::string_view_literals;
-  if (start_.starts_with("PK\x03\x04"sv) || start_.starts_with("\xD0\xCF\x11\xE0"sv)) {
-    throw InputError("this is a spreadsheet or a zip archive: save or unpack it as CSV");
-  }
   encoding_ = Encoding::kBytes;
   std::size_t mark = 0;
   if (start_.starts_with("\xEF\xBB\xBF")) {
@@ -119,7 +119,7 @@ std::string_view ByteDecoder::FromUtf16(std::string_view bytes) {
   return converted_;
 }
 
-std::string_view ByteDecoder::Next() {
+std::string_view ByteDecoder::Decoded() {
   for (;;) {
     std::string_view bytes = Unpacked();
     const bool exhausted = bytes.empty();
@@ -136,25 +136,55 @@ std::string_view ByteDecoder::Next() {
   }
 }
 
+std::string_view ByteDecoder::Converted() {
+  for (bool exhausted = false;;) {
+    const std::string_view lines = converter_->Next(unconverted_, exhausted && ended_);
+    if (!lines.empty() || exhausted) return lines;
+    unconverted_ = Decoded();
+    exhausted = unconverted_.empty();
+  }
+}
+
+std::string_view ByteDecoder::Next() {
+  while (!kind_known_) {
+    const std::string_view bytes = Decoded();
+    opening_.append(bytes);
+    if (opening_.empty()) return {};
+    auto converter = is_proto() ? std::optional<std::unique_ptr<DocumentConverter>>(nullptr)
+                                : ConverterFor(opening_, bytes.empty() && ended_);
+    if (!converter && bytes.empty()) return {};
+    if (!converter) continue;
+    kind_known_ = true;
+    converter_ = *std::move(converter);
+    if (!converter_) return opening_;
+    unconverted_ = opening_;
+  }
+  if (unconverted_.empty() && !opening_.empty()) std::string().swap(opening_);
+  return converter_ ? Converted() : Decoded();
+}
+
 void ByteDecoder::AssumePlain() {
-  packing_known_ = true;
+  packing_known_ = kind_known_ = true;
   encoding_ = Encoding::kBytes;
 }
 
 std::optional<std::size_t> ByteDecoder::pending_bytes() const {
   if (!packing_known_) return first_bytes_.size() + input_.size();
-  if (inflater_ || (encoding_ != Encoding::kUnknown && encoding_ != Encoding::kBytes))
+  if (inflater_ || converter_ || (encoding_ != Encoding::kUnknown && encoding_ != Encoding::kBytes))
     return std::nullopt;
-  return input_.size() + (encoding_ == Encoding::kUnknown ? start_.size() : 0);
+  return input_.size() + (encoding_ == Encoding::kUnknown ? start_.size() : 0) +
+         (kind_known_ ? 0 : opening_.size());
 }
 
 std::size_t ByteDecoder::held_bytes() const {
-  return pending_bytes().value_or(input_.size() + unfinished_.size());
+  return pending_bytes().value_or(input_.size() + unfinished_.size() + unconverted_.size() +
+                                  (converter_ ? converter_->held_bytes() : 0));
 }
 
 std::string ByteDecoder::Remark() const {
   const bool wide = encoding_ == Encoding::kUtf16Little || encoding_ == Encoding::kUtf16Big;
-  return std::string(inflater_ ? "gzip, " : "") + (wide ? "UTF-16, " : "");
+  return std::string(inflater_ ? "gzip, " : "") + (wide ? "UTF-16, " : "") +
+         (converter_ ? converter_->Remark() + ", " : "");
 }
 
 }  // namespace editq

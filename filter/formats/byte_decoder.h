@@ -8,8 +8,10 @@
 
 namespace editq {
 
-// Undoes gzip and UTF-16, and drops a byte-order mark, as the first bytes of an input call for.
-// Other bytes pass as they are.
+class DocumentConverter;
+
+// Undoes gzip and UTF-16, drops a byte-order mark, and turns a document such as a workbook into
+// lines, as the first bytes of an input call for. Other bytes pass as they are.
 class ByteDecoder {
  public:
   ByteDecoder();
@@ -23,7 +25,8 @@ class ByteDecoder {
   // For the middle of a file of plain text, whose first bytes say nothing.
   void AssumePlain();
 
-  // A piece of bounded size, valid until the next call. Throws InputError for damaged gzip data.
+  // A piece of bounded size, valid until the next call. Throws InputError for damaged data,
+  // and for a format that isn't read.
   std::string_view Next();
 
   // Whether what comes out is length-delimited messages, not text.
@@ -40,6 +43,8 @@ class ByteDecoder {
   class Inflater;
 
   std::string_view Unpacked();
+  std::string_view Decoded();
+  std::string_view Converted();
   bool FindEncoding(bool ended);
   std::string_view FromUtf16(std::string_view bytes);
 
@@ -53,6 +58,10 @@ class ByteDecoder {
   std::string start_;
   std::string unfinished_;  // Part of a UTF-16 character.
   std::string converted_;
+  bool kind_known_ = false;
+  std::string opening_;
+  std::unique_ptr<DocumentConverter> converter_;
+  std::string_view unconverted_;
 };
 
 }  // namespace editq
