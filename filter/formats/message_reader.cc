@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "filter/errors.h"
+#include "filter/formats/documents/converter.h"
+#include "filter/formats/nmea/nmea.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/formats/table/detect.h"
 #include "filter/formats/table/table_decoder.h"
@@ -39,6 +41,19 @@ void Outline(std::string_view line, std::string& outline) {
   outline.resize(static_cast<std::size_t>(out - outline.data()));
 }
 
+// A message may be an array of JSON objects, or one over several lines.
+void AppendAsLines(std::string_view message, Bytes& lines) {
+  const bool bracketed = message.starts_with('[') || message.starts_with('{');
+  if (const auto unwrapper = bracketed && !message.starts_with("{\"")
+                                 ? ConverterFor(message, true).value()
+                                 : nullptr) {
+    for (std::string_view piece; !(piece = unwrapper->Next(message, true)).empty();)
+      lines.Append(piece);
+  }
+  lines.Append(message);
+  lines.push_back('\n');
+}
+
 }  // namespace
 
 MessageReader::MessageReader(InputOptions options, ChannelDirectory& directory,
@@ -69,12 +84,15 @@ const MessageReader::Known& MessageReader::Recognise(std::string_view lines) {
       options_.format ? options_.format : (json ? Format::kJsonl : SniffLineFormat(lines, true));
   if (format == Format::kJsonl) return known_[signature_] = {MakeJsonDecoder(context_)};
   if (format == Format::kInflux) return known_[signature_] = {MakeInfluxDecoder(context_)};
+  if (!format && options_.names.empty() && options_.time.empty() && StartsAsNmea(lines))
+    return known_["\r"] = {MakeNmeaDecoder(context_, lines, Patience::kEnded)};
   TableSpec spec = DetectTable(lines, options_, Patience::kEnded).value();
   const std::size_t head_lines = spec.head_lines;
   // Only a header that is the first line says all about its table. An order of day and month isn't
   // kept either: a replay that starts later would read the same message otherwise.
   const bool reusable = (head_lines == 0 || spec.layout.head[0].role == HeadRole::kNames) &&
-                        spec.time.order == options_.date_order;
+                        spec.time.order == options_.date_order &&
+                        spec.time.dates != Dates::kCarried;
   const std::string key = !reusable ? "\r" : (head_lines == 0 ? signature_ : std::string(first));
   return known_[key] = {std::make_unique<TableDecoder>(std::move(spec), context_),
                         reusable ? std::min<std::size_t>(head_lines, 1) : head_lines};
@@ -104,10 +122,11 @@ void MessageReader::Read(std::string_view message, Nanoseconds time,
                                    WithCommas(options_.max_message_bytes)));
     }
     text_.clear();
-    text_.Append(message.substr(message.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0));
-    text_.push_back('\n');
-    for (std::string_view lines = text_.view();
-         lines.find_first_not_of(" \t\r\n") != std::string_view::npos;) {
+    AppendAsLines(message.substr(message.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0),
+                  text_);
+    std::string_view lines = text_.view();
+    for (; context_.line <= options_.skip && !lines.empty(); ++context_.line) TakeLine(lines);
+    while (lines.find_first_not_of(" \t\r\n") != std::string_view::npos) {
       const Known& known = Recognise(lines);
       for (std::size_t i = 0; i < known.head_lines; ++i, ++context_.line) TakeLine(lines);
       if (batch_ &&
@@ -117,7 +136,8 @@ void MessageReader::Read(std::string_view message, Nanoseconds time,
       const std::size_t offset = batch_->text.size();
       const std::size_t cells = batch_->channels.size();
       batch_->text.Append(lines);
-      lines.remove_prefix(known.decoder->Decode(*batch_, offset) - offset);
+      const std::size_t stop = known.decoder->Decode(*batch_, offset);
+      lines = lines.substr(lines.size() - (batch_->text.size() - stop));
       for (const ChannelId id : std::span(batch_->channels).subspan(cells)) seen(id);
     }
   } catch (const InputError& error) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "filter/errors.h"
 #include "filter/formats/table/known_table.h"
 
 namespace editq {
@@ -133,10 +134,23 @@ void Reader::SkipLongLine() {
   listener.Keep(rest, !skipping_);
 }
 
+// The lines before any damage are read first.
+std::string_view Reader::NextBytes() {
+  if (damage_) return {};
+  try {
+    return bytes_.Next();
+  } catch (const InputError&) {
+    damage_ = std::current_exception();
+    ended_ = true;
+    ended_cleanly_ = false;
+    return {};
+  }
+}
+
 // Moves more input into lines_. Returns false if there is none for now.
 bool Reader::TakeInput() {
   if (lines_.overlong()) SkipLongLine();
-  if (piece_.empty()) piece_ = bytes_.Next();
+  if (piece_.empty()) piece_ = NextBytes();
   if (!piece_.empty() &&
       (options_.format ? options_.format == Format::kProto : bytes_.is_proto())) {
     messages_.emplace(context_);
@@ -169,6 +183,7 @@ BatchPtr Reader::NextOfLines() {
     if ((decoder_ || Detect()) && (lines_.lines().size() > enough || replaying)) {
       if (BatchPtr batch = DecodeLines()) return batch;
     } else if (!TakeInput()) {
+      if (damage_) std::rethrow_exception(damage_);
       if (decoder_) patience_ = Patience::kPlenty;
       return nullptr;
     }
@@ -201,6 +216,7 @@ BatchPtr Reader::Next() {
     return messages_ ? NextOfMessages() : std::move(batch);
   } catch (const std::runtime_error&) {
     RejectWhatIsLeft();
+    if (damage_) std::rethrow_exception(damage_);
     throw;
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -73,6 +74,8 @@ class Reader {
   BatchPtr NextOfMessages();
   void SkipPreamble();
   bool Detect();
+  bool DetectAnyFormat(Patience patience);
+  bool DetectNmea(Patience patience);
   bool DetectOtherFormat(Format format, Patience patience);
   bool DetectDelimited(Patience patience);
   std::optional<TableSpec> DetectAfresh(Patience patience, DateOrder order);
@@ -82,6 +85,7 @@ class Reader {
   std::size_t ReviewLayout();
   bool IsLastCall() const;
   BatchPtr DecodeLines();
+  std::string_view NextBytes();
   bool TakeInput();
   void SkipLongLine();
   void RejectWhatIsLeft();
@@ -90,7 +94,8 @@ class Reader {
   DecodeContext context_;
   FilePeek peek_;
   ByteDecoder bytes_;
-  std::string_view piece_;  // Decoded bytes that lines_ has yet to take.
+  std::string_view piece_;     // Decoded bytes that lines_ has yet to take.
+  std::exception_ptr damage_;  // What has ended them early.
   LineBuffer lines_;
   bool skipping_ = false;
   Patience patience_ = Patience::kPlenty;

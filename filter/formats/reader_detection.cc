@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "filter/errors.h"
+#include "filter/formats/nmea/nmea.h"
 #include "filter/formats/reader.h"
 #include "filter/formats/table/known_table.h"
 #include "filter/formats/table/row_fit.h"
@@ -106,11 +107,42 @@ bool Reader::DetectDelimited(Patience patience) {
   return true;
 }
 
-bool Reader::DetectOtherFormat(Format format, Patience /*patience*/) {
-  decoder_ = format == Format::kJsonl ? MakeJsonDecoder(context_) : MakeInfluxDecoder(context_);
-  learned_.kind = SourceMemory::Kind::kOther;
-  context_.listener.Notice(bytes_.Remark() + std::string(NameOf(format)));
+bool Reader::DetectOtherFormat(Format format, Patience patience) {
+  using Kind = SourceMemory::Kind;
+  const bool known = recalled_ && recalled_->kind == Kind::kJson && format == Format::kJsonl;
+  std::optional<std::string> key = known ? recalled_->text : "";
+  if (format == Format::kJsonl && key->empty() && !(known && continuing_))
+    key = FindJsonKey(lines_.lines(), options_, patience);
+  if (!key) return false;
+  decoder_ =
+      format == Format::kJsonl ? MakeJsonDecoder(context_, *key) : MakeInfluxDecoder(context_);
+  if (known) decoder_->Resume(recalled_->state);
+  learned_.kind = format == Format::kJsonl ? Kind::kJson : Kind::kOther;
+  learned_.text = key->substr(0, ChannelDirectory::kLongestName);
+  context_.listener.Notice(bytes_.Remark() + std::string(NameOf(format)) +
+                           (key->empty() ? "" : ", by " + Quoted(*key)));
   return true;
+}
+
+bool Reader::DetectNmea(Patience patience) {
+  const bool known = continuing_ && recalled_ && recalled_->kind == SourceMemory::Kind::kNmea;
+  decoder_ = MakeNmeaDecoder(context_, known ? "" : lines_.lines(), patience);
+  if (!decoder_) return false;
+  if (known) decoder_->Resume(recalled_->state);
+  learned_.kind = SourceMemory::Kind::kNmea;
+  context_.listener.Notice(bytes_.Remark() + "NMEA 0183");
+  return true;
+}
+
+bool Reader::DetectAnyFormat(Patience patience) {
+  const std::string_view lines = lines_.lines();
+  const std::optional<Format> format =
+      options_.format ? options_.format : SniffLineFormat(lines, patience >= Patience::kLittle);
+  if (format == Format::kJsonl || format == Format::kInflux)
+    return DetectOtherFormat(*format, patience);
+  // With columns given by their places, sentences of one kind are a table like any other.
+  const bool placed = format || !options_.names.empty() || !options_.time.empty();
+  return !placed && StartsAsNmea(lines) ? DetectNmea(patience) : DetectDelimited(patience);
 }
 
 bool Reader::Detect() {
@@ -133,10 +165,7 @@ bool Reader::Detect() {
     // Each attempt reads from the start, so the attempts thin out as the lines pile up.
     if (patience != Patience::kEnded && size < next_attempt_bytes_) return false;
     next_attempt_bytes_ = size + 1 + (patience == Patience::kPlenty || size > 4096 ? size / 2 : 0);
-    const std::optional<Format> format =
-        options_.format ? options_.format : SniffLineFormat(lines, patience >= Patience::kLittle);
-    const bool other = format == Format::kJsonl || format == Format::kInflux;
-    if (!(other ? DetectOtherFormat(*format, patience) : DetectDelimited(patience))) return false;
+    if (!DetectAnyFormat(patience)) return false;
   }
   started_ = true;
   next_attempt_bytes_ = 0;
@@ -146,7 +175,7 @@ bool Reader::Detect() {
 // Returns how many bytes of the lines at hand the decoder may read.
 std::size_t Reader::ReviewLayout() {
   const std::string_view lines = lines_.lines();
-  if (learned_.kind != SourceMemory::Kind::kTable || !table_->open()) return lines.size();
+  if (learned_.kind != SourceMemory::Kind::kTable || !table_->open() || spool_) return lines.size();
   if (reviewed_bytes_ == 0 && Contradicts(FirstLine(lines), *table())) {
     reviewed_bytes_ = FirstLineBytes(lines);
     if (table_->Reconsider(lines.substr(0, reviewed_bytes_))) {
