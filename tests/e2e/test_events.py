@@ -58,7 +58,7 @@ def test_a_file_gives_one_line_for_each_fault(tmp_path):
     assert_is_the_whole_fault(x)
     assert x["samples"] == sum("stuck" in row["x_reason"] for row in rows_of(done.out))
     assert (y["channel"], y["reason"], y["samples"], span(y)) == ("y", "offset", 50, (600, 649))
-    assert re.search(r"2 lasting faults:\n.*'x' stuck.*\n.*'y' offset.*\n.*2,000 rows", done.err)
+    assert re.search(r"2 lasting faults:\n.*'x' stuck.*\n.*'y' offset.*\n.*ledger", done.err)
 
 
 def test_the_report_leads_with_faults_and_names_stay_text(tmp_path):

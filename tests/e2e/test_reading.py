@@ -319,7 +319,7 @@ def test_check_shows_what_was_detected(tmp_path):
         "90, from 2024-03-11T20:00:00Z to 2024-03-15T13:00:00Z",
     ):
         assert part in shown
-    assert run("filter", path).err.count("\n") == 2
+    assert run("filter", path).err.count("\n") == 3
 
 
 def test_a_configuration_may_have_a_bom_and_crlf(tmp_path):
