@@ -64,7 +64,45 @@ void Tolerate(const Action& action) {
   }
 }
 
+std::string LittleEndian(std::size_t number, std::size_t bytes) {
+  std::string text;
+  for (std::size_t i = 0; i < bytes; ++i) text += static_cast<char>(i < 4 ? number >> (8 * i) : 0);
+  return text;
+}
+
+// A zip archive with nothing compressed.
+std::string Zipped(const std::vector<std::pair<std::string, std::string>>& members) {
+  std::string archive;
+  std::string directory;
+  for (const auto& [name, text] : members) {
+    const uLong sum = crc32_z(0, reinterpret_cast<const Bytef*>(text.data()), text.size());
+    const std::string facts = LittleEndian(20, 10) + LittleEndian(sum, 4) +
+                              LittleEndian(text.size(), 4) + LittleEndian(text.size(), 4) +
+                              LittleEndian(name.size(), 4);
+    directory.append("PK\1\2").append(LittleEndian(20, 2)).append(facts).append(10, '\0');
+    directory.append(LittleEndian(archive.size(), 4)).append(name);
+    archive.append("PK\3\4").append(facts).append(name).append(text);
+  }
+  return archive + directory + "PK\5\6" + LittleEndian(0, 4) + LittleEndian(members.size(), 2) +
+         LittleEndian(members.size(), 2) + LittleEndian(directory.size(), 4) +
+         LittleEndian(archive.size(), 6);
+}
+
 }  // namespace
+
+void FuzzWorkbook(std::string_view data) {
+  std::vector<std::string> parts = Split(data, '\x1E');
+  parts.resize(4);
+  FuzzReader(
+      std::string("\0\xFF", 2) +
+      Zipped({{"xl/a", parts[0]},
+              {"xl/b", parts[1]},
+              {"xl/c", parts[2]},
+              {"xl/workbook.xml", parts[3]},
+              {"xl/_rels/workbook.xml.rels", R"(<r><Relationship Id="a" Target="a"/>)"
+                                             R"(<Relationship Type="/sharedStrings" Target="b"/>)"
+                                             R"(<Relationship Type="/styles" Target="c"/></r>)"}}));
+}
 
 void FuzzReader(std::string_view data) {
   if (data.size() < 2) return;

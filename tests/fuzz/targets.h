@@ -11,6 +11,9 @@ namespace editq {
 void FuzzReader(std::string_view data);
 // The same for a queue's messages, which are separated by \x1E.
 void FuzzMessages(std::string_view data);
+// A workbook's sheet, shared strings, styles and list of sheets, separated by \x1E. They are packed
+// first, so that the reader gets further than the archive's checksums.
+void FuzzWorkbook(std::string_view data);
 // A configuration, a calibration, or an ioos_qc configuration.
 void FuzzSettings(std::string_view data);
 // A checkpoint without its checksum, which is added so that the loader gets further than that.
@@ -20,7 +23,13 @@ struct FuzzTarget {
   std::string_view name;
   void (*run)(std::string_view);
 };
-inline constexpr std::array<FuzzTarget, 4> kFuzzTargets{{{"reader", FuzzReader},
+// Those that share a function start from different seeds.
+inline constexpr std::array<FuzzTarget, 9> kFuzzTargets{{{"reader", FuzzReader},
+                                                         {"dialect", FuzzReader},
+                                                         {"json", FuzzReader},
+                                                         {"nmea", FuzzReader},
+                                                         {"xml", FuzzReader},
+                                                         {"workbook", FuzzWorkbook},
                                                          {"message", FuzzMessages},
                                                          {"settings", FuzzSettings},
                                                          {"checkpoint", FuzzCheckpoint}}};
