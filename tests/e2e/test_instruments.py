@@ -254,6 +254,24 @@ def test_a_quoted_cell_may_hold_line_breaks():
     ]
 
 
+@pytest.mark.parametrize("first", ["%", "#N/A", "#DIV/0!"])
+def test_a_row_that_starts_like_a_comment_is_read(first):
+    assert values(f"note,time,x\n{first},{START},1\nfine,{START + 1},2\n") == [1, 2]
+
+
+def test_influx_annotations_may_be_quoted():
+    lines = (FILES / "influx_annotated.csv").read_text().splitlines()
+    quoted = "".join('"' + line.replace(",", '","') + '"\n' for line in lines if line)
+    assert records(quoted) == read("influx_annotated.csv")
+
+
+def test_spaces_in_a_heading_do_not_outvote_tabs():
+    data = (FILES / "date_only_at_midnight.tab").read_text().replace("deg. C", "1 2, 3 4, 5 6")
+    assert {r["time"] for r in records(data)} == {
+        r["time"] for r in read("date_only_at_midnight.tab")
+    }
+
+
 def sentence(body, damage=0):
     return f"${body}*{functools.reduce(operator.xor, body.encode()) ^ damage:02X}\r\n"
 

@@ -85,8 +85,12 @@ bool IsFaultWord(std::string_view cell) {
 
 bool IsComment(std::string_view line, char separator) {
   line = Trim(line);
-  // A column may be called "#".
-  if (line.size() > 1 && line[0] == '#' && line[1] == separator && separator != ' ') return false;
+  // A column may be called "#", a unit "%", and a cell may hold a spreadsheet's error.
+  const std::string_view cell = line.substr(0, line.find(separator));
+  if (cell.size() == 1 && line.size() > 1 && separator != ' ') return false;
+  if (cell.starts_with('#') && IsOneOf(cell, "#n/a #value! #div/0! #num! #ref! #name?"))
+    return false;
+  if (IsOneOf(cell, R"("#group" "#datatype" "#default")")) return true;
   return line.starts_with('#') || line.starts_with("//") || line.starts_with('%') ||
          line.starts_with("* ") || line.starts_with("**");
 }
@@ -216,6 +220,8 @@ char FindSeparator(const std::vector<SampleLine>& lines) {
     // A single column under a title with a comma or a number in it is still a single column.
     const bool single_column =
         4 * divided < voters && LookOf(Trim(lines.back().text)) == Look::kNumber;
+    // Where tabs part nearly every line, an empty cell between two of them counts.
+    if (separator == ' ' && best == '\t' && 10 * best_score >= 9 * score) continue;
     if (score > best_score && !single_column) {
       best = separator;
       best_score = score;
