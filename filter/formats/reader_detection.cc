@@ -11,6 +11,8 @@
 namespace editq {
 namespace {
 
+constexpr std::string_view kFragmentCause = "it is only the end of a line";
+
 std::string_view FirstLine(std::string_view lines) { return TakeLine(lines); }
 
 std::size_t FirstLineBytes(std::string_view lines) {
@@ -43,8 +45,8 @@ void Reader::SkipPreamble() {
   lines_.DropLines(lines_.lines().size() - rest.size());
 }
 
-void Reader::RejectFragment() {
-  context_.Reject(FirstLine(lines_.lines()), "it is only the end of a line");
+void Reader::RejectFirstLine(std::string_view cause) {
+  context_.Reject(FirstLine(lines_.lines()), cause);
   lines_.DropLines(FirstLineBytes(lines_.lines()));
   ++context_.line;
 }
@@ -92,14 +94,17 @@ bool Reader::DetectDelimited(Patience patience) {
     if (!fits) throw;
   }
   if (fits && !(spec && spec->has_header)) {
-    if (IsFragment(FirstLine(lines), *before)) RejectFragment();
+    if (IsFragment(FirstLine(lines), *before)) RejectFirstLine(kFragmentCause);
     return UseRecalledTable(true);
   }
   recalled_table_.reset();
   spec->layout.byte_order_mark = bytes_.has_byte_order_mark();
   table_ = std::make_unique<KnownTable>(*std::move(spec), lines, options_);
   StartTable("");
-  if (table()->fragment_bytes > 0) RejectFragment();
+  if (table()->fragment_bytes > 0) RejectFirstLine(kFragmentCause);
+  // The decoder took this line for a header, and it has proved to be none.
+  if (std::exchange(detected_line_, context_.line) == context_.line && table()->head_lines == 0)
+    RejectFirstLine("it is neither a row nor a header");
   lines_.DropLines(table()->head_bytes);
   context_.line += table()->head_lines;
   reviewed_bytes_ = lines_.lines().size();
