@@ -60,7 +60,8 @@ class FieldReader {
   void Get(std::vector<T>& items) {
     std::int64_t size = 0;
     Get(size);
-    Require(size >= 0 && size <= figures_.numbers_size(), "a check's figures are too few");
+    Require(size >= 0 && size <= figures_.numbers_size() + figures_.counts_size(),
+            "a check's figures are too few");
     items.resize(static_cast<std::size_t>(size));
     for (T& item : items) Get(item);
   }

@@ -16,6 +16,8 @@ enum class Method : std::uint8_t { kRobust, kClassic };
 // The options that several checks share. docs/configuration.md has each under the same name.
 struct ChannelOptions {
   std::size_t LookAhead() const { return look_ahead.value_or((window - 1) / 2); }
+  // Whoever asks for less than the usual wants verdicts soon.
+  bool IsPressed() const { return method == Method::kRobust && LookAhead() < (window - 1) / 2; }
   // On a circular channel, a band narrower than a turn is a sector, and may cross north.
   bool Within(const Band& band, double value) const;
 
@@ -48,6 +50,7 @@ struct ChannelOptions {
   // ran.
   bool fitted = false;
   bool each_check = false;
+  bool preview = false;  // For first verdicts: each sample is checked as it comes.
 };
 
 inline constexpr std::size_t kLargestWindow = 10'001;

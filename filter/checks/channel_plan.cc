@@ -13,6 +13,7 @@ namespace editq {
 namespace {
 
 constexpr std::size_t kUsualHindsight = 4000;
+constexpr std::size_t kPreviewLookAhead = 4;
 constexpr std::size_t kLongestHindsight = 1'000'000;
 
 double ReadCircular(const Value& value) {
@@ -60,8 +61,9 @@ std::size_t HopOf(const ChannelOptions& o, std::size_t esd_period) {
   constexpr std::size_t kUsualBlock = 32;
   if (o.hop || o.method == Method::kClassic) return o.hop.value_or(1);
   // Samples that ESD will hold for a period anyway may as well be judged together.
-  const std::size_t affordable =
-      esd_period > 0 ? std::min(2 * (o.LookAhead() + 1), esd_period) : o.LookAhead() + 1;
+  const std::size_t affordable = esd_period > 0 && !o.IsPressed()
+                                     ? std::min(2 * (o.LookAhead() + 1), esd_period)
+                                     : o.LookAhead() + 1;
   return std::min({affordable, kUsualBlock, o.window + 1});
 }
 
@@ -89,6 +91,13 @@ ChannelPlan::ChannelPlan(std::span<const Value> settings, ChannelOptions start)
   if (!options.spike_is_set && StatedKind(options) == Kind::kState)
     options.spike = options.automatic = false;
 
+  hindsight = options.hindsight.value_or(options.LookAhead() > 0 ? kUsualHindsight : 0);
+  if (options.preview) {
+    options.look_ahead = std::min(options.LookAhead(), kPreviewLookAhead);
+    options.hop = 1;
+    options.fitted = false;
+  }
+
   std::erase_if(checks, [this](const auto& check) { return check->Describe(options).empty(); });
   for (const std::unique_ptr<Check>& check : checks) {
     on |= check->reason;
@@ -97,7 +106,8 @@ ChannelPlan::ChannelPlan(std::span<const Value> settings, ChannelOptions start)
   skipped = kValueChecks & ~on;
   look_ahead = options.LookAhead();
   esd_period = esd != nullptr ? esd->Period(options) : 0;
-  hindsight = options.hindsight.value_or(look_ahead > 0 ? kUsualHindsight : 0);
+  if (look_ahead > 0)
+    first_window = options.IsPressed() && !options.preview ? kFewestToJudge : options.window;
   hop = HopOf(options, esd_period);
   memory = std::clamp<std::size_t>(options.window * 3 / 2 + 2, 24, 96);
 }

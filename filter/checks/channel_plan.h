@@ -30,7 +30,9 @@ struct ChannelPlan {
   std::size_t hop = 1;
   std::size_t esd_period = 0;
   std::size_t hindsight = 0;
-  std::size_t memory = 0;  // Points that measure the noise before a spike.
+  std::size_t memory = 0;                      // Points that measure the noise before a spike.
+  std::size_t first_window = 0;                // Points that a stretch needs before any is judged.
+  std::shared_ptr<const ChannelPlan> preview;  // Only for provisional output.
 };
 
 }  // namespace editq

@@ -57,6 +57,14 @@ bool StandsAlone(const SlidingWindow& w, std::size_t point, double residual, std
 
 std::unique_ptr<Check> NewEsdCheck() { return std::make_unique<EsdCheck>(); }
 
+// ESD holds samples for a period, which a channel with little look-ahead has asked not to do.
+std::size_t EsdCheck::Period(const ChannelOptions& o) const {
+  constexpr std::size_t kUsual = 32;
+  if (o.preview) return 0;
+  if (period || o.LookAhead() == 0 || !o.spike) return period.value_or(0);
+  return o.IsPressed() ? std::clamp(2 * (o.LookAhead() + 1), kFewestForEsd, kUsual) : kUsual;
+}
+
 std::vector<Check::Key> EsdCheck::OwnKeys(ChannelOptions& /*options*/) {
   using V = const Value&;
   return {{"esd_period", [this](V v) { period = v.Count(); }},

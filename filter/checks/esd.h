@@ -13,10 +13,7 @@ class EsdCheck final : public Check {
  public:
   EsdCheck() : Check(kEsdCheck, "esd") {}
 
-  // ESD holds samples for a period, which a channel with no look-ahead has asked not to do.
-  std::size_t Period(const ChannelOptions& o) const {
-    return period.value_or(o.LookAhead() > 0 && o.spike ? 32 : 0);
-  }
+  std::size_t Period(const ChannelOptions& o) const;
   std::vector<Key> OwnKeys(ChannelOptions& options) override;
   std::string Describe(const ChannelOptions& options) const override;
   std::string Problem(const ChannelOptions& options) const override;

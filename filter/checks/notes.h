@@ -61,6 +61,12 @@ class Notes {
     notes_.insert(notes_.end(), next, later.end());
   }
 
+  // Null for a plain pass.
+  const Note* Find(SampleNumber sample) const {
+    const auto found = std::ranges::lower_bound(all(), sample, Earlier, &Note::sample);
+    return found != all().end() && found->sample == sample ? &*found : nullptr;
+  }
+
   bool HasBefore(SampleNumber end) const {
     return front_ < notes_.size() && Earlier(notes_[front_].sample, end);
   }

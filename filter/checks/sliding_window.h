@@ -21,6 +21,7 @@ struct Workspace {
   std::vector<double> usable;
   std::vector<std::size_t> points;
   bool lone_point = false;  // The last screen found one for ESD.
+  bool early = false;       // The clock has ended the wait, and more points may follow.
   // Room that a series may take beyond its needs, to move its points less often.
   std::size_t spare_points = 0;
   std::size_t affordable_hindsight = SIZE_MAX;  // For each of so many channels.

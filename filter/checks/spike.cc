@@ -151,6 +151,8 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
     return w.work.judge.SpikeAt(trace, first, rule);
   };
   Nature& nature = w.nature;
+  // With so few points after it, only a plain spike is failed.
+  if (w.options.preview && length_by(kSternest) == 0) return {length_by(1), true};
   if (!w.options.automatic || w.options.limit_is_set || first == 0 || first + kLongestRun >= end)
     return {length_by(1)};
   // What comes straight after a spike is part of the same upset.
@@ -199,7 +201,9 @@ bool RejectNominees(const SlidingWindow& w, std::size_t& to, std::size_t& end,
     const std::size_t in_a_row = length + (i == w.series.judged ? w.series.streak : 0);
     if (in_a_row > kLongestRun && (i == 0 || i + length == end)) continue;
     resume = nominee + length;
-    if (const Hearing hearing = Hear(w, i, length, end); doubted || hearing != Hearing::kFalse) {
+    const bool may_be_step = w.work.early && i + length == end;
+    if (const Hearing hearing = Hear(w, i, length, end);
+        doubted || may_be_step || hearing != Hearing::kFalse) {
       for (std::size_t k = i; k < i + length && hearing != Hearing::kReal; ++k)
         w.notes.On(w.series.sample[k]).Suspect(kSpikeCheck);
       continue;
@@ -244,8 +248,11 @@ void JudgeFew(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
     const double height = std::min(std::abs(y[i] - a), std::abs(y[i] - b));
     if (height < kWildJumps * habit.Jump() || std::abs(a - b) > habit.Jump()) continue;
     const Hearing hearing = Hear(w, i, 1, end);
-    if (hearing == Hearing::kDoubtful) w.notes.On(w.series.sample[i]).Suspect(kSpikeCheck);
-    if (hearing == Hearing::kFalse) w.Reject(i--, 1, kSpikeCheck, to, end);
+    if (hearing == Hearing::kFalse && !(w.work.early && i + 1 == end)) {
+      w.Reject(i--, 1, kSpikeCheck, to, end);
+    } else if (hearing != Hearing::kReal) {
+      w.notes.On(w.series.sample[i]).Suspect(kSpikeCheck);
+    }
   }
 }
 

@@ -283,8 +283,9 @@ class StuckCheck final : public Automatic<CheckWith<Remembered<Stillness>>> {
         fmt::format("It stayed at {} for {}", ValuesText(fault.low, fault.high),
                     Counted(fault.samples, "sample"));
     if (fault.figure == 0) return held + ".";
-    return fmt::format("{}; before, it held no value but a resting one for more than about {}.",
-                       held, fault.figure);
+    return fmt::format(
+        "{}; it usually moves within {}, unless it is at rest.", held,
+        Counted(static_cast<std::uint64_t>(std::clamp(fault.figure, 1.0, 1e9)), "sample"));
   }
 
  private:

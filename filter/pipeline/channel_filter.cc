@@ -7,6 +7,7 @@
 
 #include "core/circle.h"
 #include "filter/checks/esd.h"
+#include "filter/checks/jump.h"
 #include "filter/checks/kind.h"
 #include "filter/checks/range.h"
 #include "filter/checks/spike.h"
@@ -130,7 +131,7 @@ void ChannelFilter::Order(Sample sample) {
   }
   state_.late_count = 0;
   const double usual = UsualInterval();
-  if (state_.started && plan_->look_ahead > 0 && usual > 0 &&
+  if (state_.started && plan_->look_ahead > 0 && !plan_->options.preview && usual > 0 &&
       Elapsed(state_.last_time, sample.time) > kGapIntervals * usual) {
     state_.leap = sample;
   } else {
@@ -285,6 +286,25 @@ void ChannelFilter::Flush() {
   Refresh();
 }
 
+Verdict ChannelFilter::Peek(SampleNumber sample) const {
+  const Note* note = state_.notes.Find(sample);
+  Verdict verdict = note != nullptr ? note->Final() : Verdict{};
+  if (note != nullptr || annotate_all_) verdict.skipped |= plan_->skipped;
+  return verdict;
+}
+
+bool ChannelFilter::LastIsJump(std::size_t run) {
+  const Series& series = state_.series;
+  return series.size > series.judged && series.sample[series.size - 1] == state_.pushed - 1 &&
+         EndsInJump(View(), run);
+}
+
+void ChannelFilter::TakeSpikeHabits(const Nature& from) {
+  state_.nature.tallest = from.tallest;
+  state_.nature.near_rises = from.near_rises;
+  state_.nature.near_falls = from.near_falls;
+}
+
 void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
   Advance();
   std::vector<std::unique_ptr<CheckMemory>> memories;
@@ -303,6 +323,7 @@ void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
 void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
   block_size_ = Editor().Advance() - series.size;
+  if (plan_->options.preview) block_size_ = 1;
   Settle(static_cast<SampleNumber>(Hindsight()));
   if (state_.times.size() < block_size_) state_.times.resize(block_size_);
   ordinary_.steps = 0;

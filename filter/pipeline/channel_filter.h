@@ -94,6 +94,15 @@ class alignas(64) ChannelFilter {
     return true;
   }
 
+  // The verdict so far of a sample that has not been taken.
+  Verdict Peek(SampleNumber sample) const;
+  // The first sample that the window has yet to judge or replace.
+  SampleNumber InWindow() const { return LeftWindow(Checked()); }
+  // For a preview. `run` is as EndsInJump has it.
+  bool LastIsJump(std::size_t run);
+  // Its blocks are too short to show how far good points stand out, so it is told.
+  void TakeSpikeHabits(const Nature& from);
+
   // In nanoseconds; 0 until there have been two samples.
   double UsualInterval() const;
   std::size_t Hindsight() const;

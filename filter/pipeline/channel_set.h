@@ -53,6 +53,7 @@ class ChannelSet {
     }
     return ids;
   }
+  Workspace& workspace() { return *workspace_; }
   std::size_t size() const { return count_; }
 
  private:

@@ -280,6 +280,12 @@ void Pipeline::Flush(ChannelId id) {
   Wake(id);
 }
 
+void Pipeline::Release(ChannelId id) {
+  channels_.workspace().early = true;
+  Flush(id);
+  channels_.workspace().early = false;
+}
+
 void Pipeline::Hurry(ChannelId id) {
   if (channels_.Find(id) == nullptr) return;
   channels_[id].Hurry();

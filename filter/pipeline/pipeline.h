@@ -41,6 +41,8 @@ class Pipeline {
   // Has a channel judge what it holds.
   void Flush(ChannelId id);
   void FlushAll();
+  // The same when only the clock has ended the wait: a last jump may yet prove to be a step.
+  void Release(ChannelId id);
   // Has its checks give up the samples that their open questions hold.
   void Hurry(ChannelId id);
   // Notes that a live channel has been silent for so long. Its next sample ends that.

@@ -16,7 +16,7 @@ constexpr Nanoseconds kShortestPause = kSecond / 200;
 
 void ReleaseClock::SetMaxDelay(std::optional<double> seconds) {
   max_delay_.reset();
-  if (seconds) max_delay_ = static_cast<Nanoseconds>(*seconds * kSecond);
+  if (seconds && releases_) max_delay_ = static_cast<Nanoseconds>(*seconds * kSecond);
 }
 
 void ReleaseClock::Heard(std::span<const ChannelId> ids, Pipeline& pipeline, Nanoseconds now) {
@@ -30,7 +30,8 @@ void ReleaseClock::Heard(std::span<const ChannelId> ids, Pipeline& pipeline, Nan
     }
     const ChannelFilter& filter = pipeline.channels()[id];
     if (last_heard_[id] == kNever) leads_[id] = {now};
-    if (filter.delayed()) next_deadline_ = std::min(next_deadline_, deadlines_[id] = now);
+    if (filter.delayed() && releases_)
+      next_deadline_ = std::min(next_deadline_, deadlines_[id] = now);
     deadlines_[id] = std::min(deadlines_[id], deadline);
     last_heard_[id] = now;
     if (!max_delay_) continue;
@@ -67,6 +68,8 @@ void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Rel
   if (silent && filter.state().pushed >= kFewestToMiss &&
       filter.state().nature.kind != Kind::kSwitching)
     pipeline.SetSilent(id, static_cast<double>(silence) / kSecond);
+  deadlines_[id] = silent ? kNever : deadline;
+  if (!releases_) return;
   std::vector<Arrival> none;
   std::vector<Arrival>& arrivals = id < arrivals_.size() ? arrivals_[id] : none;
   const SampleNumber released = filter.state().pushed - static_cast<SampleNumber>(filter.held());
@@ -76,7 +79,7 @@ void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Rel
     deadline = std::min(deadline, arrivals.front().time + *max_delay_);
   const double lead = LeadOf(id, filter, now);
   if (deadline <= now && filter.held() > 0) {
-    pipeline.Flush(id);
+    pipeline.Release(id);
     releases.flushed.push_back(id);
     arrivals.clear();
   } else if (filter.delayed() && lead < filter.UsualInterval()) {

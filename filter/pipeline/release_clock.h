@@ -19,6 +19,8 @@ struct Releases {
 class ReleaseClock {
  public:
   void SetMaxDelay(std::optional<double> seconds);
+  // From now on it only notices silences.
+  void ReleaseNothing() { releases_ = false; }
 
   // Call it after the batch's samples have been pushed.
   void Heard(std::span<const ChannelId> ids, Pipeline& pipeline, Nanoseconds now);
@@ -48,6 +50,7 @@ class ReleaseClock {
   void Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Releases& releases);
 
   std::optional<Nanoseconds> max_delay_;
+  bool releases_ = true;
   // By channel. A deadline may be early: it only says when to look again.
   std::vector<Nanoseconds> deadlines_;
   std::vector<Nanoseconds> last_heard_;

@@ -89,7 +89,8 @@ void FillHoles(const SlidingWindow& w, std::size_t end, bool all) {
   std::vector<Hole>& holes = w.series.holes;
   if (holes.empty()) return;
   // A hole waits for a few judged points after it, as far as the look-ahead can afford.
-  const std::size_t support = all ? 0 : std::min(kMostSupport, w.plan.look_ahead / 4);
+  const std::size_t support =
+      all || w.options.preview ? 0 : std::min(kMostSupport, w.plan.look_ahead / 4);
   if (support > w.series.judged) return;
   const std::size_t bound = w.series.judged - support;
   const auto waiting = bound < w.series.size

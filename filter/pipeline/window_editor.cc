@@ -16,8 +16,7 @@ constexpr std::size_t kHistoryMargin = 8;
 }  // namespace
 
 std::size_t WindowEditor::Due() const {
-  const std::size_t due = w_.series.judged + w_.plan.hop + w_.plan.look_ahead;
-  return w_.plan.look_ahead > 0 ? std::max(due, w_.options.window) : due;
+  return std::max(w_.series.judged + w_.plan.hop + w_.plan.look_ahead, w_.plan.first_window);
 }
 
 std::size_t WindowEditor::Advance() {

@@ -63,7 +63,7 @@ void Partition::Reach(std::int64_t offset) {
          ++releases_replayed_) {
       reader_.Flush();
       for (const std::string& name : manifest_.releases(releases_replayed_).channels()) {
-        engine_.pipeline().Flush(directory_.Find(name, name.size()));
+        engine_.pipeline().Release(directory_.Find(name, name.size()));
       }
       for (const std::string& name : manifest_.releases(releases_replayed_).hurried())
         engine_.pipeline().Hurry(directory_.Find(name, name.size()));
