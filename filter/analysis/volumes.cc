@@ -54,6 +54,10 @@ void Volumes::Derive(Batch& batch) {
         derived.EndRow(row.time, 0, 0, 0);
         derived.verdict_of.push_back(static_cast<std::uint32_t>(derived.verdicts.size()));
         derived.verdicts.push_back(verdict);
+        if (!batch.revisions.empty()) {
+          derived.revisions.push_back(batch.revisions[cell]);
+          derived.revisions[derived.values.size() - 1].had_estimate = true;
+        }
         batch.derived_from.push_back(static_cast<std::uint32_t>(i));
       }
     }

@@ -26,6 +26,10 @@ char* WriteReasons(char* out, Checks reasons, const ReasonNames& names) {
   return out;
 }
 
+std::string FinalText(const Revision& revision) {
+  return revision.final_until == Revision::kNothingFinal ? "" : TimeText(revision.final_until);
+}
+
 std::string Inert(std::string name) {
   const std::string_view text = Trim(name);
   // A depth such as "-10cm" can call nothing.

@@ -20,6 +20,7 @@ struct OutputOptions {
   bool uncertainty = false;            // For tables: the other formats always have it.
   bool fitted = false;                 // The fitted value and the residual.
   bool each_check = false;             // Each check's own flag.
+  bool provisional = false;            // Verdicts are written at once, and revised.
   std::vector<std::string> derived{};  // The derived channels, which a table has columns for.
   ReasonNames reasons{};
   // Line protocol that came with no time gets its time of arrival, in this unit. With 0 it doesn't.
@@ -84,6 +85,20 @@ char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::
                  bool verbatim);
 
 char* WriteReasons(char* out, Checks reasons, const ReasonNames& names);
+
+// The two things that provisional output adds to each row, or to each sample.
+inline constexpr std::array<std::string_view, 2> kRevisionNames{"revision", "final_until"};
+
+// In RFC 3339; empty if nothing is final.
+std::string FinalText(const Revision& revision);
+
+// Whether the cell is news, where each sample is written by itself. `row_number` is its row's.
+inline bool IsNews(const Batch& batch, std::size_t cell, std::uint32_t row_number) {
+  return row_number == 0 || batch.revisions[cell].number == row_number;
+}
+inline std::uint32_t RevisionNumber(const Batch& batch, const Row& row) {
+  return batch.revisions.empty() ? 0 : batch.RevisionOf(row).number;
+}
 
 // A name for a cell of delimited text. One that a spreadsheet would run as a formula gets an
 // apostrophe before it.

@@ -36,15 +36,15 @@ void Writer::Write(const Batch& batch, std::span<const std::uint64_t> keys) {
   if (batch.rows.empty()) return;
   if (!encoder_) ChooseFormat(batch.layout->format);
   if (spool_ && batch.layout != spooled_layout_) Unspool();
-  const bool spools =
-      batch.layout->newest_first && options_.format == Format::kTable && restores_order_;
+  const bool spools = batch.layout->newest_first && options_.format == Format::kTable &&
+                      restores_order_ && !options_.provisional;
   for (std::size_t from = 0, to = 0; from < batch.rows.size(); from = to) {
     if (std::string head = encoder_->NewHead(batch, from); !head.empty() || !head_)
       StartHead(std::move(head));
     if (spools) Flush();
     to = encoder_->EncodeUnderHead(batch, from, out_);
     for (const Row& row : std::span(&batch.rows[from], to - from))
-      contents_.samples += row.cell_count;
+      contents_.samples += batch.IsRevised(row) ? 0 : row.cell_count;
     if (!keys.empty())
       std::ranges::copy(keys.subspan(from, to - from), std::back_inserter(contents_.keys));
   }

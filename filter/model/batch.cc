@@ -1,5 +1,7 @@
 #include "filter/model/batch.h"
 
+#include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <vector>
 
@@ -35,6 +37,34 @@ void Batch::EndRow(Nanoseconds time, std::size_t text_offset, std::size_t text_s
                   static_cast<std::uint32_t>(seam), 0});
 }
 
+void Batch::AddRow(const Batch& from, const Row& row) {
+  const auto offset = static_cast<std::uint32_t>(text.size());
+  text.Append(from.TextOf(row));
+  for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
+       ++cell) {
+    CellText moved = from.texts[cell];
+    moved.offset += offset - row.text_offset;
+    AddCell(from.channels[cell], from.values[cell], moved);
+  }
+  EndRow(row.time, offset, row.text_size, row.seam);
+  rows[rows.size() - 1].padding = row.padding;
+}
+
+void Batch::AddVerdict(const Verdict& verdict) {
+  const bool plain = verdict.reasons == 0 && verdict.skipped == 0 && std::isnan(verdict.estimate);
+  verdict_of.push_back(plain ? 0 : static_cast<std::uint32_t>(verdicts.size()));
+  if (!plain) verdicts.push_back(verdict);
+}
+
+Revision Batch::RevisionOf(const Row& row) const {
+  Revision whole{row.cell_count > 0 ? INT64_MAX : Revision::kNothingFinal};
+  for (const Revision& one : std::span(revisions).subspan(row.first_cell, row.cell_count)) {
+    whole.final_until = std::min(whole.final_until, one.final_until);
+    whole.number = std::max(whole.number, one.number);
+  }
+  return whole;
+}
+
 void Batch::DropOpenCells() {
   const std::uint32_t closed = ClosedCells(*this);
   channels.resize(closed);
@@ -48,6 +78,7 @@ void Batch::Clear() {
   rows.clear();
   DropOpenCells();
   derived_from.clear();
+  revisions.clear();
   verdict_of.clear();
   verdicts.clear();
   verdicts.push_back({});

@@ -52,6 +52,18 @@ inline bool IsAnonymous(std::string_view sender) {
   return sender.empty() || sender[0] == kAnonymous;
 }
 
+// Where a provisional verdict stands.
+struct Revision {
+  static constexpr Nanoseconds kNothingFinal = INT64_MIN;
+
+  Nanoseconds final_until = kNothingFinal;  // The channel's verdicts up to this time won't change.
+  std::uint32_t number = 0;                 // Which writing of its row, from 0, last changed it.
+  // What earlier writings had, and a format with no null must therefore overwrite.
+  bool had_reason = false;
+  bool had_clean = false;
+  bool had_estimate = false;
+};
+
 struct Batch;
 
 // Batches are recycled with their memory, so that a running stream allocates nothing.
@@ -70,6 +82,9 @@ struct Batch {
   }
   // Makes a row of the cells added since the last one.
   void EndRow(Nanoseconds time, std::size_t text_offset, std::size_t text_size, std::size_t seam);
+  // Adds a row of another batch, without its verdicts.
+  void AddRow(const Batch& from, const Row& row);
+  void AddVerdict(const Verdict& verdict);
   void DropOpenCells();
   void Clear();
 
@@ -85,6 +100,10 @@ struct Batch {
   double CleanOf(std::size_t cell) const {
     return VerdictOf(cell).keeps_value() ? values[cell] : VerdictOf(cell).estimate;
   }
+  // Of the row as a whole: its highest number, and the time up to which all its channels are final.
+  Revision RevisionOf(const Row& row) const;
+  // Whether the row has been written before.
+  bool IsRevised(const Row& row) const { return !revisions.empty() && RevisionOf(row).number > 0; }
   std::size_t held_bytes() const;
 
   std::shared_ptr<const Layout> layout;
@@ -97,6 +116,7 @@ struct Batch {
   // Most samples pass with nothing to add, and share verdicts[0].
   Column<std::uint32_t> verdict_of;
   Column<Verdict> verdicts;
+  Column<Revision> revisions;  // One for each cell of provisional output; otherwise none.
   // Samples worked out from these, one to a row, and for each the row that it came from.
   BatchPtr derived;
   Column<std::uint32_t> derived_from;

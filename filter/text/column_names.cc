@@ -81,7 +81,10 @@ bool IsCodeName(std::string_view name) {
          (Ending(name) != name && IsOneOf(Ending(name), kCodeEndings));
 }
 
+bool IsRevisionName(std::string_view name) { return name == "revision" || name == "final_until"; }
+
 std::optional<std::string> FlagNameBeside(std::string_view name) {
+  if (IsRevisionName(name)) return name == "revision" ? "final_until" : "revision";
   if (name.ends_with("_flag")) {
     name.remove_suffix(std::string_view("_flag").size());
     if (!IsOneOf(Ending(name), "range spike esd rate flat attenuated season")) return std::nullopt;

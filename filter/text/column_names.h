@@ -31,4 +31,7 @@ bool IsCodeName(std::string_view name);
 // beside: "x_flag" for "x_clean" or "x_spike_flag", and "flag" for "reason".
 std::optional<std::string> FlagNameBeside(std::string_view name);
 
+// The two columns of provisional output. Each counts as a verdict only beside the other.
+bool IsRevisionName(std::string_view name);
+
 }  // namespace editq

@@ -25,6 +25,25 @@ bool HasKeyLikeVerdict(std::string_view fields) {
   return false;
 }
 
+// A database keeps the fields that a later writing of a point lacks. So one that has lost its value
+// gets this text instead. Returns nothing if the point never had it.
+std::string_view StaleFiller(const VerdictField& field, const Batch& batch, std::size_t cell) {
+  if (batch.revisions.empty()) return {};
+  const Revision& revision = batch.revisions[cell];
+  if (field.kind == VerdictField::Kind::kReason) return revision.had_reason ? "\"" : "";
+  if (field.kind == VerdictField::Kind::kClean) return revision.had_clean ? "-9999" : "";
+  if (!revision.had_estimate) return {};
+  const bool exact =
+      field.kind == VerdictField::Kind::kUncertainty && batch.VerdictOf(cell).keeps_value();
+  return exact ? "0" : "-9999";
+}
+
+void WriteInfluxRevision(const Revision& revision, Bytes& out) {
+  const bool none = revision.final_until == Revision::kNothingFinal;
+  out.Append(",revision=" + std::to_string(revision.number) +
+             "i,final_until=" + std::to_string(none ? 0 : revision.final_until) + "i");
+}
+
 // Adds the verdicts to each line's fields. A sample of any other input becomes the line
 // "editq,channel=NAME value=...". Fields with no value are left out, as the protocol has no null.
 class InfluxEncoder final : public Encoder {
@@ -40,8 +59,11 @@ class InfluxEncoder final : public Encoder {
         WriteOwnRow(batch, row, out);
         continue;
       }
-      for (std::size_t i = 0; i < row.cell_count; ++i)
-        WriteLine(batch, row, row.first_cell + i, out);
+      const std::uint32_t revision = RevisionNumber(batch, row);
+      for (std::size_t i = 0; i < row.cell_count; ++i) {
+        if (IsNews(batch, row.first_cell + i, revision))
+          WriteLine(batch, row, row.first_cell + i, out);
+      }
     }
   }
 
@@ -63,7 +85,11 @@ class InfluxEncoder final : public Encoder {
       const std::string_view quote = field.kind == VerdictField::Kind::kReason ? "\"" : "";
       char* const value = Put(Put(Put(Put(Put(Put(at, ","), key), "_"), field.name), "="), quote);
       char* const end = WriteField(value, field, batch, cell, verbatim);
-      if (end != value) at = Put(end, field.is_flag() ? "i" : quote);
+      if (end != value) {
+        at = Put(end, field.is_flag() ? "i" : quote);
+      } else if (const std::string_view filler = StaleFiller(field, batch, cell); !filler.empty()) {
+        at = Put(end, filler);
+      }
     }
     out.EndAt(at);
   }
@@ -73,7 +99,7 @@ class InfluxEncoder final : public Encoder {
     constexpr std::string_view kClean = "_clean=";
     const std::string_view line = batch.TextOf(row);
     const std::size_t room = 3 * line.size() + row.cell_count * (kPass.size() + kClean.size());
-    const bool quick = fields_.size() == 4;
+    const bool quick = fields_.size() == 4 && batch.revisions.empty();
     const char* const text = batch.text.data();
     const std::size_t end = std::size_t{row.first_cell} + row.cell_count;
     const std::size_t start = out.size();
@@ -101,6 +127,8 @@ class InfluxEncoder final : public Encoder {
         (may_clash || (!only_cells && HasKeyLikeVerdict(line.substr(0, row.seam))))) [[unlikely]] {
       ReplaceOldVerdicts(batch, row, start, out);
     }
+    if (!batch.revisions.empty() && row.cell_count > 0)
+      WriteInfluxRevision(batch.RevisionOf(row), out);
     WriteEnd(line, row, out);
   }
 
@@ -144,6 +172,7 @@ class InfluxEncoder final : public Encoder {
       out.EndAt(WriteNumber(Put(out.Room(kLongestField), ",value="), batch.values[cell]));
     }
     WriteVerdict(batch, cell, "value", out);
+    if (!batch.revisions.empty()) WriteInfluxRevision(batch.revisions[cell], out);
     out[fields_start] = ' ';
     char* const time = Put(out.Room(kLongestField), " ");
     out.EndAt(Put(std::to_chars(time, time + kLongestNumber, row.time).ptr, "\n"));

@@ -18,6 +18,7 @@ class VerdictFinder {
   // The key under which the field stays; empty if it goes.
   std::string NewKey(const InfluxLine::Field& field) const {
     std::string key(field.key);
+    if (IsRevisionName(key) && fields_.contains(*FlagNameBeside(key))) return "";
     const InfluxLine::Field* flag = checked_.contains(key) ? nullptr : FlagFor(key);
     if (flag == nullptr) return key;
     const std::string stem(StemOfFlag(flag->key));

@@ -40,6 +40,12 @@ void WritePass(std::string_view stem, std::string_view number, Bytes& out) {
   out.EndAt(at);
 }
 
+void WriteJsonRevision(const Revision& revision, Bytes& out) {
+  const std::string time = FinalText(revision);
+  out.Append(R"(,"revision":)" + std::to_string(revision.number) + R"(,"final_until":)" +
+             (time.empty() ? "null" : JsonString(time)));
+}
+
 // Adds the verdicts to each object of JSON input. Any other input becomes one record a sample.
 class JsonEncoder final : public Encoder {
  public:
@@ -56,16 +62,20 @@ class JsonEncoder final : public Encoder {
         continue;
       }
       if (own) out.Append(batch.TextOf(row).substr(0, row.seam));
+      const std::uint32_t revision = own ? 0 : RevisionNumber(batch, row);
       for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
            ++cell) {
         if (!own) {
-          WriteRecord(batch, row, cell, out);
+          if (IsNews(batch, cell, revision)) WriteRecord(batch, row, cell, out);
           continue;
         }
         const std::string_view key = batch.KeyOf(batch.texts[cell]);
         WriteVerdict(batch, cell, StemOf(key), out);
       }
-      if (own) out.Append("}\n");
+      if (!own) continue;
+      if (!batch.revisions.empty() && row.cell_count > 0)
+        WriteJsonRevision(batch.RevisionOf(row), out);
+      out.Append("}\n");
     }
   }
 
@@ -126,6 +136,12 @@ class JsonEncoder final : public Encoder {
       written = std::max(written, end);
       WriteVerdict(batch, cell, stem_.view(), out);
     }
+    if (const std::size_t close = line.rfind('}');
+        !batch.revisions.empty() && close < line.size() && close >= written) {
+      out.Append(line.substr(written, close - written));
+      written = close;
+      WriteJsonRevision(batch.RevisionOf(row), out);
+    }
     out.Append(line.substr(written));
     out.push_back('\n');
   }
@@ -151,6 +167,7 @@ class JsonEncoder final : public Encoder {
       out.Append(std::isnan(value) ? "null" : NumberText(value));
     }
     WriteVerdict(batch, cell, {}, out);
+    if (!batch.revisions.empty()) WriteJsonRevision(batch.revisions[cell], out);
     out.Append("}\n");
   }
 

@@ -31,6 +31,13 @@ class ProtoEncoder final : public Encoder {
       const Row& first = rows[from];
       to = from + 1;
       if (first.cell_count == 0) continue;
+      if (const std::uint32_t revision = RevisionNumber(batch, first); revision > 0) {
+        for (Row one{first.time, first.first_cell, 1, 0, 0, 0, 0};
+             one.first_cell < first.first_cell + first.cell_count; ++one.first_cell) {
+          if (IsNews(batch, one.first_cell, revision)) AddRows(batch, {&one, 1});
+        }
+        continue;
+      }
       while (to < rows.size() && (to - from) * first.cell_count < kMessageSamples &&
              Continues(batch, rows[to - 1], rows[to]))
         ++to;
@@ -42,7 +49,7 @@ class ProtoEncoder final : public Encoder {
  private:
   static bool Continues(const Batch& batch, const Row& before, const Row& row) {
     const ChannelId* ids = batch.channels.data();
-    return row.cell_count == before.cell_count &&
+    return row.cell_count == before.cell_count && !batch.IsRevised(row) &&
            row.first_cell == before.first_cell + before.cell_count &&
            std::equal(ids + before.first_cell, ids + row.first_cell, ids + row.first_cell);
   }
@@ -85,6 +92,12 @@ class ProtoEncoder final : public Encoder {
       for (std::size_t i = 0; i < rows.size(); ++i) {
         if (verdict_of[i * width] != 0)
           AddVerdict(batch.verdicts[verdict_of[i * width]], before + i, column);
+      }
+      for (std::size_t i = 0; !batch.revisions.empty() && i < rows.size(); ++i) {
+        const Revision& revision = batch.revisions[first + k + i * width];
+        column.add_revision(revision.number);
+        if (revision.final_until != Revision::kNothingFinal)
+          column.set_final_until(revision.final_until);
       }
     }
     samples_ += rows.size() * width;

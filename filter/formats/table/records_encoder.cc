@@ -16,19 +16,21 @@ bool IsCopyable(std::string_view number) { return !number.empty() && (number[0] 
 class RecordsEncoder final : public Encoder {
  public:
   RecordsEncoder(const OutputOptions& options, const ChannelDirectory& directory)
-      : fields_(VerdictFields(options, true)), directory_(directory) {}
+      : fields_(VerdictFields(options, true)),
+        provisional_(options.provisional),
+        directory_(directory) {}
 
   std::string NewHead(const Batch& /*batch*/, std::size_t /*row*/) override {
     if (std::exchange(started_, true)) return {};
     std::string head = "time,channel,value";
     for (const VerdictField& field : fields_) head += "," + field.name;
-    return head + "\n";
+    return head + (provisional_ ? ",revision,final_until\n" : "\n");
   }
 
   void Encode(const Batch& batch, Bytes& out) override {
     // Converted to UTF-8, a byte may become three.
     constexpr std::size_t kGrowth = 3;
-    const bool quick = fields_.size() == 4 && HasPlainNumbers(*batch.layout);
+    const bool quick = fields_.size() == 4 && !provisional_ && HasPlainNumbers(*batch.layout);
     std::array<char, TimeWriter::kLongest + 2> time{};
     std::size_t time_size = 0;
     Nanoseconds written_time = 0;
@@ -38,13 +40,15 @@ class RecordsEncoder final : public Encoder {
         time_size =
             static_cast<std::size_t>(Put(time_.Write(time.data(), row.time), ",") - time.data());
       }
+      const std::uint32_t revision = RevisionNumber(batch, row);
       for (std::size_t cell = row.first_cell; cell < std::size_t{row.first_cell} + row.cell_count;
            ++cell) {
+        if (!IsNews(batch, cell, revision)) continue;
         const ChannelId channel = batch.channels[cell];
         const std::string_view name = directory_.Name(channel);
         const std::string_view text = batch.TextOf(batch.texts[cell]);
         char* at =
-            out.Room(kGrowth * (name.size() + text.size()) + (fields_.size() + 2) * kLongestField);
+            out.Room(kGrowth * (name.size() + text.size()) + (fields_.size() + 3) * kLongestField);
         std::memcpy(at, time.data(), time.size());
         at += time_size;
         at = directory_.IsPlain(channel) ? PutBlock(at, name)
@@ -78,10 +82,15 @@ class RecordsEncoder final : public Encoder {
       out = Put(out, ",");
       out = with_point(out, WriteField(out, field, batch, cell, verbatim));
     }
+    if (provisional_) {
+      const Revision& revision = batch.revisions[cell];
+      out = Put(out, "," + std::to_string(revision.number) + "," + FinalText(revision));
+    }
     return Put(out, "\n");
   }
 
   std::vector<VerdictField> fields_;
+  bool provisional_;
   const ChannelDirectory& directory_;
   bool started_ = false;
   TimeWriter time_;

@@ -45,6 +45,7 @@ class TableEncoder final : public Encoder {
                         {VerdictField::Kind::kFlag, "_flag"},
                         {VerdictField::Kind::kReason, "_reason", 0, options.reasons},
                         {VerdictField::Kind::kUncertainty, "_uncertainty"}},
+        provisional_(options.provisional),
         directory_(directory) {}
 
   std::string NewHead(const Batch& batch, std::size_t row) override {
@@ -115,9 +116,10 @@ class TableEncoder final : public Encoder {
           at = WriteVerdict(at, batch, cell, layout);
         }
       }
-      if (!derived_.empty() && row.cell_count > 0) [[unlikely]] {
+      if ((!derived_.empty() || provisional_) && row.cell_count > 0) [[unlikely]] {
         out.EndAt(at);
         WriteDerived(batch, stored_row, out);
+        WriteRevision(batch, row, out);
         at = out.Room(row.text_size);
       }
       if (row.seam < row.text_size) at = Put(at, batch.TextOf(row).substr(row.seam));
@@ -136,6 +138,7 @@ class TableEncoder final : public Encoder {
     for (const std::string& channel : derived_) {
       for (const VerdictField& field : derived_fields_) names.push_back(channel + field.name);
     }
+    if (provisional_) names.insert(names.end(), kRevisionNames.begin(), kRevisionNames.end());
     return names;
   }
 
@@ -178,7 +181,7 @@ class TableEncoder final : public Encoder {
     for (std::size_t i = 0; i < added && line.role != HeadRole::kNames; ++i) {
       cells += layout.separator;
       if (line.role == HeadRole::kWidths) {
-        cells += names[i].ends_with("_reason") ? "20s" : "14n";
+        cells += names[i].ends_with("_reason") || names[i] == kRevisionNames[1] ? "20s" : "14n";
       } else {
         cells += layout.separator == ' ' ? kNoReason
                                          : AsField("", layout.separator, layout.quoted_names);
@@ -222,6 +225,16 @@ class TableEncoder final : public Encoder {
     }
   }
 
+  void WriteRevision(const Batch& batch, const Row& row, Bytes& out) const {
+    if (!provisional_) return;
+    const Revision revision = batch.RevisionOf(row);
+    const char separator = batch.layout->separator;
+    const std::string time = FinalText(revision);
+    out.Append(
+        fmt::format("{0}{1}{0}{2}", separator, revision.number,
+                    time.empty() && separator == ' ' ? kNoNumber : AsField(time, separator)));
+  }
+
   void EncodeForeignRow(const Batch& batch, const Row& row, Bytes& out) {
     if (row.cell_count == 0) return;
     const Layout& layout = *batch.layout;
@@ -235,12 +248,14 @@ class TableEncoder final : public Encoder {
       at = WriteVerdict(at, batch, row.first_cell + i, layout);
     out.EndAt(at);
     WriteDerived(batch, row, out);
+    WriteRevision(batch, row, out);
     out.push_back('\n');
   }
 
   std::vector<VerdictField> fields_;
   std::vector<std::string> derived_;
   std::vector<VerdictField> derived_fields_;  // The first has the channel's own name.
+  bool provisional_;
   const ChannelDirectory& directory_;
   std::shared_ptr<const Layout> layout_;
   std::string names_;  // The line of names last written.
