@@ -59,13 +59,14 @@ void Reader::Recall(std::string_view memory, std::uint64_t next_line) {
 
 std::optional<std::size_t> Reader::unread_bytes() const {
   const std::optional<std::size_t> pending = bytes_.pending_bytes();
-  if (!pending || messages_ || (table_ && table()->layout.newest_first)) return std::nullopt;
+  if (!pending || messages_ || revisions_ || (table_ && table()->layout.newest_first))
+    return std::nullopt;
   return *pending + piece_.size() + lines_.size() - (added_line_end_ && lines_.size() > 0 ? 1 : 0);
 }
 
 std::size_t Reader::held_bytes() const {
   return lines_.size() + piece_.size() + bytes_.held_bytes() +
-         (messages_ ? messages_->held_bytes() : 0);
+         (messages_ ? messages_->held_bytes() : 0) + (revisions_ ? revisions_->held_bytes() : 0);
 }
 
 void Reader::End(bool cleanly) {
@@ -210,7 +211,7 @@ void Reader::RejectWhatIsLeft() {
   lines_.DropLines(lines_.lines().size());
 }
 
-BatchPtr Reader::Next() {
+BatchPtr Reader::NextAsItCame() {
   try {
     BatchPtr batch = messages_ ? nullptr : NextOfLines();
     return messages_ ? NextOfMessages() : std::move(batch);
@@ -218,6 +219,30 @@ BatchPtr Reader::Next() {
     RejectWhatIsLeft();
     if (damage_) std::rethrow_exception(damage_);
     throw;
+  }
+}
+
+BatchPtr Reader::Next() {
+  for (bool over = failure_ != nullptr;;) {
+    if (BatchPtr settled = revisions_ ? revisions_->Take(over) : nullptr) return settled;
+    if (failure_) std::rethrow_exception(failure_);
+    if (over) return nullptr;
+    BatchPtr batch;
+    try {
+      batch = NextAsItCame();
+    } catch (const std::runtime_error&) {
+      failure_ = std::current_exception();
+    }
+    if (!batch && !failure_ && !ended_) return nullptr;
+    over = !batch;
+    if (over) continue;
+    // A receipt can't wait for its rows.
+    if (batch->rows.empty() || batch->receipt || (!revisions_ && !LastRevisions::Suits(*batch))) {
+      batch->revisions.clear();
+      return batch;
+    }
+    if (!revisions_) revisions_ = std::make_unique<LastRevisions>(context_);
+    revisions_->Add(*batch);
   }
 }
 

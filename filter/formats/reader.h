@@ -8,6 +8,7 @@
 
 #include "filter/formats/byte_decoder.h"
 #include "filter/formats/decoder.h"
+#include "filter/formats/last_revisions.h"
 #include "filter/formats/line_buffer.h"
 #include "filter/formats/line_spool.h"
 #include "filter/formats/proto/proto_decoder.h"
@@ -41,7 +42,7 @@ class Reader {
   // `next_line` above 1 says that the input goes on exactly where the earlier one stopped.
   void Recall(std::string_view memory, std::uint64_t next_line = 1);
   // How many of the bytes fed are not yet in a batch or rejected. Empty if the input can't be
-  // resumed from an offset: it is packed, converted, proto or newest first.
+  // resumed from an offset: it is packed, converted, proto, provisional or newest first.
   std::optional<std::size_t> unread_bytes() const;
   std::uint64_t next_line() const { return context_.line; }
   // Input that is kept here: lines that wait, an unfinished one, or part of a message.
@@ -70,6 +71,7 @@ class Reader {
   std::string EncodingRemark() const;
 
  private:
+  BatchPtr NextAsItCame();
   BatchPtr NextOfLines();
   BatchPtr NextOfMessages();
   void SkipPreamble();
@@ -81,7 +83,7 @@ class Reader {
   std::optional<TableSpec> DetectAfresh(Patience patience, DateOrder order);
   bool UseRecalledTable(bool resume);
   void StartTable(std::string_view remark);
-  void RejectFragment();
+  void RejectFirstLine(std::string_view cause);
   std::size_t ReviewLayout();
   bool IsLastCall() const;
   BatchPtr DecodeLines();
@@ -105,8 +107,9 @@ class Reader {
   std::size_t next_attempt_bytes_ = 0;
   std::size_t batch_bytes_ = 0;
   std::size_t lines_to_skip_ = 0;
-  std::size_t reviewed_bytes_ = 0;  // Of lines_, that an open layout has taken in.
-  std::size_t waiting_bytes_ = 0;   // Of lines_, that start a record whose end has yet to come.
+  std::size_t reviewed_bytes_ = 0;   // Of lines_, that an open layout has taken in.
+  std::size_t waiting_bytes_ = 0;    // Of lines_, that start a record whose end has yet to come.
+  std::uint64_t detected_line_ = 0;  // Where a table was last detected.
   bool added_line_end_ = false;
   bool continuing_ = false;  // From where an earlier reader stopped.
   bool started_ = false;     // Some layout has been found.
@@ -117,6 +120,8 @@ class Reader {
   std::unique_ptr<LineDecoder> decoder_;
   std::unique_ptr<LineSpool> spool_;
   std::optional<ProtoDecoder> messages_;
+  std::unique_ptr<LastRevisions> revisions_;  // If the input is provisional output.
+  std::exception_ptr failure_;                // To be thrown once those are given out.
 };
 
 }  // namespace editq

@@ -14,6 +14,18 @@ namespace {
 // Past this, a parsed message's memory is given back rather than kept for the next.
 constexpr std::size_t kLargestKept = std::size_t{1} << 20U;
 
+void AddRevisions(const v1::Block& block, std::size_t first, Batch& batch) {
+  while (batch.revisions.size() < batch.values.size()) batch.revisions.push_back({});
+  for (const v1::Column& column : block.columns()) {
+    Revision* revision = &batch.revisions[first++];
+    for (int row = 0; row < std::min(column.revision_size(), block.times_size()); ++row) {
+      if (row > 0) revision += block.columns_size();
+      revision->number = column.revision(row);
+    }
+    if (column.has_final_until()) revision->final_until = column.final_until();
+  }
+}
+
 // Returns why the block can't be used, or nothing.
 std::string AddBlock(const v1::Block& block, DecodeContext& context, Batch& batch) {
   const auto rows = static_cast<std::size_t>(block.times_size());
@@ -64,6 +76,8 @@ std::string AddBlock(const v1::Block& block, DecodeContext& context, Batch& batc
     cell += static_cast<std::uint32_t>(width);
   }
   batch.rows.EndAt(row);
+  if (!batch.revisions.empty() || block.columns(0).revision_size() > 0)
+    AddRevisions(block, first, batch);
   std::ranges::sort(ids);
   return std::ranges::adjacent_find(ids) == ids.end() ? "" : "a block has the same channel twice";
 }

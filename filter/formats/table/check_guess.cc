@@ -100,7 +100,7 @@ class GuessChecker {
   }
 
   void CheckRepeats() {
-    if (reading_.style.dates == Dates::kCarried || spec_.segmented ||
+    if (reading_.style.dates == Dates::kCarried || spec_.segmented || spec_.revised ||
         (reading_.style.dates == Dates::kOptional && 2 * trial_.stalls <= trial_.steps())) {
       return;
     }

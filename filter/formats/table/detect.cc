@@ -19,6 +19,15 @@ bool IsNewestFirst(const TableSample& sample, const TableSpec& spec) {
   return trial.falls >= 2 && trial.falls > 4 * trial.rises;
 }
 
+void PassRevisionsThrough(TableSpec& spec) {
+  for (std::size_t i = 1; i < spec.columns.size(); ++i) {
+    if (spec.columns[i].name != "final_until" || spec.columns[i - 1].name != "revision") continue;
+    PassThrough(spec.columns[i - 1], "an earlier verdict");
+    PassThrough(spec.columns[i], "an earlier verdict");
+    spec.revised = true;
+  }
+}
+
 void SetLineEnd(std::string_view lines, const TableSample& sample, Layout& layout) {
   const SampleLine& first = sample.lines[0];
   layout.line_end = lines.substr(first.text.size(), first.end - first.text.size());
@@ -47,9 +56,13 @@ std::optional<TableSpec> DetectFromStart(std::string_view lines, const InputOpti
   }
   SetLineEnd(lines, sample, spec.layout);
   ApplyDialect(sample, options, false, spec);
+  PassRevisionsThrough(spec);
   TakeDeclaredMissing(spec);
   FindNumberStyle(sample, options, spec);
-  FindTime(sample, options, spec);
+  // Even for an analysis, a revision is known by its time.
+  InputOptions timing = options;
+  timing.for_analysis = options.for_analysis && !spec.revised;
+  FindTime(sample, timing, spec);
   ApplyDialect(sample, options, true, spec);
   FindRoles(sample, options, spec);
   if (spec.time.order == DateOrder::kUnknown &&

@@ -53,6 +53,7 @@ struct TableSpec {
   bool ragged = false;          // Each key has as many values as its rows have cells.
   bool marked_numbers = false;  // A sign such as * may follow a number.
   bool segmented = false;       // Headers between the rows set the clock.
+  bool revised = false;         // It is provisional output, whose rows may come again.
   std::string replaced_header;  // The line of names as it came, if the layout has another.
   // A row of the sample: its number of cells, the size of the first, and its time.
   std::size_t row_cells = 0;
