@@ -12,6 +12,13 @@ std::size_t BytesFor(std::size_t cells, std::size_t text) {
 
 }  // namespace
 
+ParkedCell& ParkedRow::CellOf(ChannelId channel) {
+  // A table's cells are usually in the order of their channels' numbers.
+  const std::size_t guess = channel - cells().front().channel;
+  const bool right = guess < cell_count && cells()[guess].channel == channel;
+  return right ? cells()[guess] : *std::ranges::find(cells(), channel, &ParkedCell::channel);
+}
+
 ParkedRows::~ParkedRows() {
   for (ParkedRow* row : All()) Remove(row);
 }
@@ -31,6 +38,7 @@ void ParkedRows::Park(const Batch& batch, const Row& row) {
     (queue.front == nullptr ? queue.front : queue.back->next) = parked;
     queue.back = &cell;
   }
+  newest_ = parked;
   ++count_;
 }
 
@@ -48,12 +56,8 @@ std::vector<ParkedRow*> ParkedRows::All() const {
   // Follow each queue, and list a row under its first channel.
   for (ChannelId channel = 0; channel < queues_.size(); ++channel) {
     for (ParkedRow* row = queues_[channel].front; row != nullptr;) {
-      const std::span<ParkedCell> cells = row->cells();
-      if (cells.front().channel == channel) rows.push_back(row);
-      // A table's cells are usually in the order of their channels' numbers.
-      const std::size_t guess = channel - cells.front().channel;
-      const bool right = guess < cells.size() && cells[guess].channel == channel;
-      row = (right ? cells[guess] : *std::ranges::find(cells, channel, &ParkedCell::channel)).next;
+      if (row->cells().front().channel == channel) rows.push_back(row);
+      row = row->CellOf(channel).next;
     }
   }
   std::ranges::sort(rows, {}, &ParkedRow::serial);

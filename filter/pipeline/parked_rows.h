@@ -22,6 +22,8 @@ struct ParkedCell {
 // A row taken out of its batch. Its cells, and then its text, follow it in memory.
 struct ParkedRow {
   std::span<ParkedCell> cells() { return {reinterpret_cast<ParkedCell*>(this + 1), cell_count}; }
+  // Requires that it has that channel.
+  ParkedCell& CellOf(ChannelId channel);
   char* text() { return reinterpret_cast<char*>(cells().data() + cell_count); }
 
   std::shared_ptr<const Layout> layout;
@@ -47,6 +49,8 @@ class ParkedRows {
   ParkedRow* Front(ChannelId channel) const {
     return channel < queues_.size() ? queues_[channel].front : nullptr;
   }
+  // The row parked last, unless it has been removed.
+  ParkedRow* newest() const { return newest_; }
   // Requires that the row heads all its queues.
   void Remove(ParkedRow* row);
 
@@ -64,6 +68,7 @@ class ParkedRows {
 
   std::pmr::unsynchronized_pool_resource pool_;
   std::vector<Queue> queues_;
+  ParkedRow* newest_ = nullptr;
   std::uint64_t serial_ = 0;
   std::size_t count_ = 0;
 };

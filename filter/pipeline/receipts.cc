@@ -55,6 +55,7 @@ void Receipts::Accept(const Receipt& receipt, std::span<const ChannelId> ids, Pi
   }
   if (!receipt.flush) return;
   for (const ChannelId id : ids) pipeline.Flush(id);
+  for (const ChannelId id : std::exchange(sender.forgiven, {})) pipeline.Flush(id);
   for (const Ticket& ticket : sender.tickets) {
     for (const Debt& debt : ticket.debts) {
       if (!IsPaid(debt, pipeline)) pipeline.Flush(debt.channel);
@@ -80,6 +81,19 @@ void Receipts::Prune(Sender& sender, const Pipeline& pipeline) {
 
 void Receipts::Prune(const Pipeline& pipeline) {
   for (const Entry entry : waiting_) Prune(entry->second, pipeline);
+  for (auto& [name, sender] : senders_) {
+    std::erase_if(sender.forgiven,
+                  [&](ChannelId id) { return pipeline.parked().Front(id) == nullptr; });
+  }
+}
+
+void Receipts::Forgive() {
+  for (const Entry entry : waiting_) {
+    for (Ticket& ticket : entry->second.tickets) {
+      for (const Debt& debt : ticket.debts) entry->second.forgiven.insert(debt.channel);
+      ticket.debts.clear();
+    }
+  }
 }
 
 void Receipts::Collect(const Pipeline& pipeline, std::vector<Ack>& acks) {

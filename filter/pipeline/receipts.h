@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,7 @@ class Receipts {
     std::uint64_t accepted = 0;
     std::uint64_t written = 0;
     std::deque<Ticket> tickets;
+    std::set<ChannelId> forgiven;  // They may hold samples that are acknowledged already.
     std::size_t next_pruning = 0;
     std::uint64_t last_use = 0;
   };
@@ -43,6 +45,9 @@ class Receipts {
   void Accept(const Receipt& receipt, std::span<const ChannelId> ids, Pipeline& pipeline);
   // Appends what can be acknowledged once the batches collected so far are written.
   void Collect(const Pipeline& pipeline, std::vector<Ack>& acks);
+  // Lets the next Collect acknowledge all that has been accepted.
+  void Forgive();
+  bool waiting() const { return !waiting_.empty(); }
   // Drops every debt that is paid, as it must be before its channel is forgotten.
   void Prune(const Pipeline& pipeline);
 
