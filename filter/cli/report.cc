@@ -24,6 +24,7 @@ struct TraceSink final : Sink {
 int RunReport(const Arguments& arguments) {
   Config config = arguments.config.Load();
   config.state_path.clear();  // A report is of these files alone.
+  config.output.provisional = false;
   ChannelDirectory directory(config.max_channels);
   RejectLog log;
   FileFeed feed(arguments.files, config.input, directory, log,

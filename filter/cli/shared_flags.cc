@@ -77,6 +77,8 @@ Options StreamFlags() {
              {"--each-check", "", "Add each check's own flag", "output.each_check"},
              {"--analysis-output", "FILE", "Where the configuration's analyses write",
               "output.analysis_path"},
+             {"--provisional", "", "Write each sample at once, and again if its verdict changes",
+              "output.provisional"},
              {"--max-delay", "DURATION", "On a live feed, hold no sample longer: 500ms",
               "run.max_delay"},
              {"--state", "DIR", "Keep windows and held samples across restarts; output is appended",

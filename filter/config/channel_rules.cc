@@ -45,8 +45,8 @@ void ChannelRules::Add(Rule rule) {
   rules_.push_back(std::move(rule));
 }
 
-ChannelPlan ChannelRules::Combine(std::vector<std::size_t> rules,
-                                  const Catalogue::Match& match) const {
+ChannelPlan ChannelRules::Combine(std::vector<std::size_t> rules, const Catalogue::Match& match,
+                                  bool preview) const {
   rules.insert(rules.end(), general_.begin(), general_.end());
   std::ranges::sort(rules, {}, [&](std::size_t i) { return std::pair(rules_[i].rank, i); });
   rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
@@ -56,6 +56,7 @@ ChannelPlan ChannelRules::Combine(std::vector<std::size_t> rules,
   ChannelOptions options;
   options.fitted = output_.fitted;
   options.each_check = output_.each_check;
+  options.preview = preview;
   options.quantity = Catalogue::Resolve(match);
   return ChannelPlan(settings, std::move(options));
 }
@@ -118,8 +119,11 @@ std::shared_ptr<const ChannelPlan> ChannelRules::PlanFor(const ChannelDirectory&
                                      ? catalogue_.Identify(field, unit)
                                      : catalogue_.Named(family.quantity, field, unit);
   std::shared_ptr<const ChannelPlan>& plan = family.plans[match];
-  if (!plan) plan = std::make_shared<const ChannelPlan>(Combine(family.rules, match));
-  return plan;
+  if (plan) return plan;
+  ChannelPlan made = Combine(family.rules, match);
+  if (output_.provisional)
+    made.preview = std::make_shared<const ChannelPlan>(Combine(family.rules, match, true));
+  return plan = std::make_shared<const ChannelPlan>(std::move(made));
 }
 
 }  // namespace editq

@@ -52,7 +52,8 @@ class ChannelRules {
     std::map<Catalogue::Match, std::shared_ptr<const ChannelPlan>> plans;
   };
 
-  ChannelPlan Combine(std::vector<std::size_t> rules, const Catalogue::Match& match = {}) const;
+  ChannelPlan Combine(std::vector<std::size_t> rules, const Catalogue::Match& match = {},
+                      bool preview = false) const;
   Family NewFamily(std::vector<std::size_t> rules, std::string_view name);
 
   std::vector<Rule> rules_;

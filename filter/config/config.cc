@@ -80,6 +80,7 @@ const Keys<Config> kOutputKeys{
     {"events", [](Config& c, V v) { c.events_path = v.Text(); }},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},
     {"fitted", [](Config& c, V v) { c.output.fitted = v.Boolean(); }},
+    {"provisional", [](Config& c, V v) { c.output.provisional = v.Boolean(); }},
     {"analysis_path", [](Config& c, V v) { c.analysis_path = v.Text(); }},
     {"analysis_format", SetAnalysisFormat},
     {"sync", [](Config& c, V v) { c.serve.sync = v.Boolean(); }},

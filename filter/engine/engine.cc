@@ -27,12 +27,14 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
       keeps_ages_(keeps_state_ || config.kafka),
       rules_(config.channels),
       pipeline_(Plans()),
+      reviser_(config.output.provisional ? std::make_unique<Reviser>(pipeline_) : nullptr),
       volumes_(config.volumes, directory),
       analyses_(directory),
       inputs_(directory),
       merges_(directory) {
   analyses_.SetSink(
       [this](const auto& options, Window window) { sink_.Analyse(options, std::move(window)); });
+  if (reviser_) clock_.ReleaseNothing();
   Configure(config);
 }
 
@@ -56,7 +58,10 @@ Releases Engine::Advance(Step step) {
   Announce();
   // The next run will close them, but this one's reader should know.
   if (step.end && !live_) std::ranges::move(OpenFaults(), std::back_inserter(output_.events));
+  // A provisional verdict may be open for days, and its sender need wait only until it is safe.
+  if (reviser_ && !keeps_state_) receipts_.Forgive();
   receipts_.Collect(pipeline_, output_.acks);
+  urged_ = urged_ || (reviser_ && receipts_.waiting());
   const bool due = output_.checkpoint;
   const std::int64_t began = due ? SteadyTime() : 0;
   sink_.Write(output_);
@@ -67,6 +72,7 @@ Releases Engine::Advance(Step step) {
     rows_written_ = 0;
   }
   if (output_.checkpoint) changed_ = false;
+  if (output_.checkpoint && reviser_) receipts_.Forgive();
   output_ = {};
   if (step.end && !keeps_state_) analyses_.Finish();
   return released;
@@ -131,7 +137,9 @@ void Engine::Push(Step& step) {
   }
   if (step.origin) merges_.See(batch, step.origin, channels);
   for (const auto& [id, time] : late) channels.Open(id).ExpectRepeats(time);
-  std::span<const ChannelId> ids = pipeline_.Push(std::move(step.batch));
+  if (reviser_) reviser_->Push(batch);
+  std::span<const ChannelId> ids =
+      reviser_ ? batch.channels : pipeline_.Push(std::move(step.batch));
   for (const auto& [id, time] : late) channels[id].ExpectRepeats(std::nullopt);
   if (step.now) clock_.Heard(ids, pipeline_, *step.now);
   if (keeps_ages_) {
@@ -160,7 +168,7 @@ std::vector<std::uint64_t> Engine::DropWritten(Batch& batch) {
                                               : inputs_.keys.Of(batch, row);
   };
   for (std::uint32_t i = 0; i < batch.rows.size(); ++i) {
-    const std::uint64_t key = key_of(batch.rows[i]);
+    const std::uint64_t key = key_of(batch.rows[i]) ^ RowKeys::OfRevision(batch, batch.rows[i]);
     inputs_.written.Take(key) ? written.push_back(i) : keys.push_back(key);
   }
   samples_repeated_ += DropRows(batch, written);
@@ -170,11 +178,17 @@ std::vector<std::uint64_t> Engine::DropWritten(Batch& batch) {
 
 void Engine::Collect(bool hurry) {
   const std::size_t before = output_.batches.size();
-  pipeline_.Collect(output_.batches, hurry);
+  const std::size_t settled_before = output_.settled.size();
+  reviser_ ? reviser_->Collect(output_.batches, output_.settled)
+           : pipeline_.Collect(output_.batches, hurry);
+  for (const BatchPtr& batch : std::span(output_.settled).subspan(settled_before)) {
+    volumes_.Derive(*batch);
+    analyses_.Add(*batch);
+  }
   if (hurry) waiting_since_.reset();
   for (const BatchPtr& batch : std::span(output_.batches).subspan(before)) {
     volumes_.Derive(*batch);
-    analyses_.Add(*batch);
+    if (!reviser_) analyses_.Add(*batch);
     if (keeps_state_) output_.keys.push_back(DropWritten(*batch));
   }
 }
@@ -228,7 +242,7 @@ bool Engine::HasWaitedEnough(const Step& step) {
 
 void Engine::Resume(Nanoseconds now) {
   resumed_at_ = now;
-  samples_resumed_ = pipeline_.pending();
+  samples_resumed_ = reviser_ ? reviser_->unwritten() : pipeline_.pending();
   clock_.Heard(pipeline_.channels().Ids(), pipeline_, now);
 }
 
@@ -242,16 +256,42 @@ Ledger Engine::LedgerWith(const RejectLog& log, std::uint64_t written, std::uint
   const std::uint64_t rejects = log.rejects();
   Ledger ledger{samples_read_ + rejects, samples_resumed_, written, queued, rejects,
                 samples_repeated_};
-  for (const ChannelId id : pipeline_.channels().Ids()) {
-    const ChannelFilter& filter = *pipeline_.channels().Find(id);
-    ledger.held += filter.held() + filter.ready();
+  if (reviser_) ledger.held += reviser_->unwritten();
+  for (const ChannelId id : reviser_ ? std::vector<ChannelId>() : pipeline_.channels().Ids()) {
+    const ChannelState& state = pipeline_.channels().Find(id)->state();
+    ledger.held += state.pushed - state.taken;
   }
   return ledger;
 }
 
+BatchPtr Engine::HeldSamples(ChannelId channels, std::size_t most_of_each) const {
+  BatchPtr batch = NewBatch(LayoutOf(Format::kProto));
+  for (ChannelId id = 0; id < channels; ++id) {
+    const ChannelFilter* filter = pipeline_.channels().Find(id);
+    const Reviser::Track* track = reviser_ ? reviser_->Find(id) : nullptr;
+    SampleNumber place = 0;
+    for (ParkedRow* row = pipeline_.parked().Front(id); row != nullptr;
+         row = row->CellOf(id).next, ++place) {
+      const SampleNumber sample = filter->state().taken + place;
+      if (filter->state().pushed - sample > most_of_each) continue;
+      Verdict verdict = track != nullptr ? track->drafts[place].verdict : filter->Peek(sample);
+      if (track == nullptr && place >= filter->ready()) verdict.skipped = kValueChecks;
+      batch->AddCell(id, row->CellOf(id).value, {});
+      batch->EndRow(row->time, 0, 0, 0);
+      batch->AddVerdict(verdict);
+    }
+  }
+  return batch;
+}
+
 void Engine::Reconfigure(const Config& config) {
   rules_ = config.channels;
+  // What the output is needs a restart to change.
+  OutputOptions output = config.output;
+  output.provisional = reviser_ != nullptr;
+  rules_.SetOutput(output);
   pipeline_.Reconfigure(Plans());
+  if (reviser_) reviser_->Reconfigure();
   volumes_.Recalibrate(config.volumes);
   Configure(config);
 }
@@ -279,6 +319,7 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
   for (const ChannelId id : ids) {
     pipeline_.CloseFaults(id);
     pipeline_.channels().Close(id);
+    if (reviser_) reviser_->Forget(id);
     clock_.Forget(id);
     inputs_.Forget(id);
     merges_.Forget(id);
@@ -287,7 +328,8 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
 }
 
 std::string Engine::Summary(const RejectLog& log) const {
-  return SummaryLine(pipeline_.tally(), pipeline_.channels().size(), log.rejects(), log.flaws());
+  return SummaryLine(pipeline_.tally(), pipeline_.channels().size(), log.rejects(), log.flaws()) +
+         (reviser_ ? "; " + Counted(revisions(), "revision") : "");
 }
 
 std::vector<std::string> Engine::Unmatched() const {

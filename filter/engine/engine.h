@@ -36,7 +36,7 @@ class Engine {
   // From now on, rows that come again are left out. With a state folder they always are.
   void SkipRepeats() { skips_repeats_ = true; }
 
-  Memory memory() { return {directory_, pipeline_, receipts_, analyses_, inputs_}; }
+  Memory memory() { return {directory_, pipeline_, receipts_, analyses_, inputs_, reviser_.get()}; }
   const SourceMarks& sources() const { return inputs_.sources; }
   // How long ago the channel's last sample arrived, in this run or an earlier one.
   Nanoseconds AgeOf(ChannelId id, Nanoseconds now) const;
@@ -47,6 +47,9 @@ class Engine {
   // A few lines on the longest faults, to stand before the summary.
   std::vector<std::string> FaultLines() const;
   std::vector<Event> OpenFaults() const;
+  // The parked samples of the first so many channels, one to a row, with what is known of them.
+  BatchPtr HeldSamples(ChannelId channels, std::size_t most_of_each) const;
+  std::uint64_t revisions() const { return reviser_ ? reviser_->revisions() : 0; }
   const FaultLog& faults() const { return faults_; }
   // What the configuration names, but the input has not had.
   std::vector<std::string> Unmatched() const;
@@ -74,6 +77,7 @@ class Engine {
   bool keeps_ages_;
   ChannelRules rules_;
   Pipeline pipeline_;
+  std::unique_ptr<Reviser> reviser_;  // Only for provisional output.
   ReleaseClock clock_;
   Receipts receipts_;
   Volumes volumes_;

@@ -16,6 +16,8 @@ struct Output {
 
   std::vector<BatchPtr> batches;
   std::vector<std::vector<std::uint64_t>> keys;  // Of their rows, if there is a state folder.
+  // With provisional output, the rows that have become final. They are not to be written.
+  std::vector<BatchPtr> settled;
   std::vector<Event> events;
   std::vector<Ack> acks;
   std::vector<ChannelId> forgotten;

@@ -257,7 +257,7 @@ class Daemon {
         faults.insert(faults.end(), engine.faults().latest().begin(),
                       engine.faults().latest().end());
         respond({200,
-                 service_.recent().Page(directory_, part, engine.Summary(log_), std::move(faults)),
+                 service_.Recent().Page(directory_, part, engine.Summary(log_), std::move(faults)),
                  "text/html; charset=utf-8"});
       });
     }

@@ -9,6 +9,7 @@
 #include "filter/formats/proto/framing.h"
 #include "filter/io/digest.h"
 #include "filter/io/log.h"
+#include "filter/state/stored_drafts.h"
 #include "filter/state/stored_inputs.h"
 #include "filter/state/stored_state.h"
 
@@ -50,6 +51,8 @@ class Saver {
       Store(channels.Find(id)->state(), record);
       if (const RowMemory::Track* track = memory_.inputs.rows.Find(id))
         Store(*track, *record.mutable_arrivals());
+      if (const Reviser::Track* track = memory_.reviser ? memory_.reviser->Find(id) : nullptr)
+        Store(*track, *record.mutable_drafts());
       record.set_heard(memory_.inputs.Heard(id));
       Emit(record);
     }
@@ -165,6 +168,7 @@ class Loader {
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
             "held samples and their rows disagree");
+    if (memory_.reviser != nullptr) memory_.reviser->Resume();
     std::vector<ChannelId> ids(channels_.size());
     std::ranges::transform(channels_, ids.begin(), &Channel::id);
     return ids;
@@ -191,6 +195,10 @@ class Loader {
     Require(id != kNoChannel && memory_.pipeline.channels().Find(id) == nullptr,
             "a channel's name is wrong");
     memory_.pipeline.channels().Restore(id, Restored(record), &record);
+    if (memory_.reviser != nullptr) {
+      Reviser::Track& track = memory_.reviser->Open(id);
+      if (record.has_drafts()) Restore(record.drafts(), id, memory_.pipeline.channels(), track);
+    }
     if (record.has_arrivals()) memory_.inputs.rows.Restore(id, Restored(record.arrivals()));
     if (record.heard() != 0) memory_.inputs.Hear(id, record.heard());
     channels_.push_back({id, record.pushed() - record.taken()});

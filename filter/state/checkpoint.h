@@ -8,6 +8,7 @@
 #include "filter/analysis/live_analyses.h"
 #include "filter/errors.h"
 #include "filter/pipeline/receipts.h"
+#include "filter/pipeline/reviser.h"
 #include "filter/state/input_memory.h"
 
 namespace editq {
@@ -21,6 +22,7 @@ struct Memory {
   Receipts& receipts;
   LiveAnalyses& analyses;
   InputMemory& inputs;
+  Reviser* reviser;  // Null unless the output is provisional.
 };
 
 // Gives `sink` the checkpoint in pieces. The pipeline must have just been collected in a hurry, so

@@ -36,7 +36,7 @@ std::uint64_t DropRows(Batch& batch, std::span<const std::uint32_t> rows) {
     Row row = batch.rows[i];
     if (!rows.empty() && rows.front() == i) {
       rows = rows.subspan(1);
-      dropped += row.cell_count;
+      dropped += batch.IsRevised(row) ? 0 : row.cell_count;
       continue;
     }
     const std::uint32_t first = std::exchange(row.first_cell, cells);
@@ -45,12 +45,14 @@ std::uint64_t DropRows(Batch& batch, std::span<const std::uint32_t> rows) {
       batch.values[cells] = batch.values[from];
       batch.texts[cells] = batch.texts[from];
       if (judged) batch.verdict_of[cells] = batch.verdict_of[from];
+      if (!batch.revisions.empty()) batch.revisions[cells] = batch.revisions[from];
     }
     batch.rows[kept++] = row;
   }
   batch.rows.resize(kept);
   batch.DropOpenCells();
   if (judged) batch.verdict_of.resize(cells);
+  if (!batch.revisions.empty()) batch.revisions.resize(cells);
   return dropped;
 }
 

@@ -36,6 +36,16 @@ class RowKeys {
           Scrambled(Salt(batch.channels[cell]) ^ std::bit_cast<std::uint64_t>(batch.values[cell]));
     return Scrambled(sum);
   }
+  // What sets one writing of a provisional row apart from the others; 0 for the first.
+  static std::uint64_t OfRevision(const Batch& batch, const Row& row) {
+    std::uint64_t key = batch.revisions.empty() ? 0 : batch.RevisionOf(row).number;
+    for (std::size_t i = 0; key != 0 && i < row.cell_count; ++i) {
+      const Verdict& verdict = batch.VerdictOf(row.first_cell + i);
+      key = Scrambled(key + verdict.reasons + (std::uint64_t{verdict.failures} << 32U)) ^
+            std::bit_cast<std::uint64_t>(verdict.estimate);
+    }
+    return key;
+  }
   static std::uint64_t OfText(std::string_view text) {
     std::uint64_t key = 0;
     for (const char c : text) key = Scrambled(key + static_cast<unsigned char>(c));

@@ -91,6 +91,11 @@ class OrderCheck {
 
 }  // namespace
 
+void RequireKnown(Checks reasons) {
+  Require(reasons >> (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) == 0,
+          "a verdict has an unknown reason");
+}
+
 void Store(const ChannelState& state, stored::Channel& record) {
   record.set_pushed(state.pushed);
   record.set_taken(state.taken);
@@ -172,10 +177,7 @@ ChannelState Restored(const stored::Channel& record) {
   }
   for (const stored::Note& note : record.notes()) {
     notes.Next(note.sample());
-    Require((note.reasons() | note.doubts()) >>
-                    (std::ssize(AllReasons()) - std::ranges::count(AllReasons(), "")) ==
-                0,
-            "a verdict has an unknown reason");
+    RequireKnown(note.reasons() | note.doubts());
     state.notes.At(note.sample()) = {
         note.sample(),
         {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty()},

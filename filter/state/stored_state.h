@@ -12,6 +12,7 @@ void Store(const Layout& layout, stored::Layout& record);
 void Store(const AccumulatorState& state, stored::Analysis& record);
 
 // These throw CheckpointError for what no run could have written.
+void RequireKnown(Checks reasons);
 ChannelState Restored(const stored::Channel& record);
 Layout Restored(const stored::Layout& record);
 AccumulatorState Restored(const stored::Analysis& record);

@@ -53,12 +53,21 @@ Ledger Service::LedgerWith(const RejectLog& log) const {
   return engine_.LedgerWith(log, written, output_->samples_added() - written);
 }
 
+RecentSamples Service::Recent() const {
+  RecentSamples recent = recent_;
+  recent.Add(*engine_.HeldSamples(RecentSamples::kChannels, RecentSamples::kSamples));
+  return recent;
+}
+
 void Service::Write(Output& output) {
   for (std::size_t i = 0; i < output.batches.size(); ++i)
     writer_.Write(*output.batches[i], output.KeysOf(i));
   writer_.Flush();
-  for (std::size_t i = 0; keeps_recent_ && i < output.batches.size(); ++i)
-    recent_.Add(*output.batches[i]);
+  for (const auto* batches : {&output.batches, &output.settled}) {
+    for (const BatchPtr& batch : *batches) {
+      if (keeps_recent_ && batch->revisions.empty()) recent_.Add(*batch);
+    }
+  }
   try {
     WriteEvents(output.events);
   } catch (const std::runtime_error& error) {

@@ -36,8 +36,8 @@ class Service final : private FileSink {
 
   Ledger LedgerWith(const RejectLog& log) const;
   const Engine& engine() const { return engine_; }
-  // Empty unless the daemon serves HTTP.
-  const RecentSamples& recent() const { return recent_; }
+  // With those that are held. Only for a daemon that serves HTTP.
+  RecentSamples Recent() const;
   const OutputThread& output() const { return *output_; }
 
  private:

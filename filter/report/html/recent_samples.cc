@@ -9,8 +9,6 @@
 namespace editq {
 namespace {
 
-constexpr std::size_t kChannels = 300;
-constexpr std::size_t kSamples = 600;
 constexpr int kRefreshSeconds = 5;
 
 }  // namespace
@@ -29,7 +27,7 @@ void RecentSamples::Add(const Batch& batch) {
       const Shown sample = Shown::From(batch, row, row.first_cell + i);
       if (ring.samples.size() < kSamples) {
         ring.samples.push_back(sample);
-        ring.unit = UnitOf(batch, i);
+        if (ring.unit.empty()) ring.unit = UnitOf(batch, i);
       } else {
         ring.samples[ring.oldest] = sample;
         if (++ring.oldest == kSamples) ring.oldest = 0;

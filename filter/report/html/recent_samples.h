@@ -9,9 +9,12 @@
 
 namespace editq {
 
-// The last few hundred judged samples of a daemon's first channels, for its live page.
+// The last few hundred samples of a daemon's first channels, for its live page.
 class RecentSamples {
  public:
+  static constexpr std::size_t kChannels = 300;
+  static constexpr std::size_t kSamples = 600;
+
   void Add(const Batch& batch);
   void Forget(ChannelId id);
 
