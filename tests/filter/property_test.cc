@@ -161,6 +161,53 @@ RC_GTEST_PROP(Property, LastingFaultsSurviveAnyChunkingAndACheckpoint,
   RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
 }
 
+// Each sample's last record, without its revision and final_until. Each revision must change it.
+std::map<std::string, std::vector<std::string>> LastRevisionsOf(const std::string& records) {
+  std::map<std::string, std::vector<std::string>> channels = ByChannel(records);
+  for (auto& [name, lines] : channels) {
+    std::vector<std::string> last;
+    std::map<std::string, std::vector<std::size_t>> places;
+    for (const std::string& line : lines) {
+      std::vector<std::string> cells = Split(line, ',');
+      std::vector<std::size_t>& place = places[cells[0] + "," + cells[2]];
+      const bool first = cells[7] == "0";
+      cells.resize(7);
+      if (first) place.push_back(last.size());
+      // Two samples with one time and one value can't be told apart.
+      RC_PRE(place.size() == 1U);
+      if (first) last.emplace_back();
+      RC_ASSERT(last[place[0]] != Join(cells, ","));
+      last[place[0]] = Join(cells, ",");
+    }
+    lines = last;
+  }
+  return channels;
+}
+
+RC_GTEST_PROP(Property, TheLastRevisionIsTheFilesVerdict, (std::uint64_t seed, bool faulty)) {
+  const std::string settings =
+      fmt::format("[defaults]\n{}", faulty ? "" : *rc::gen::elementOf(kSettings));
+  const Config plain = ConfigFrom("output.format = 'records'\n" + settings);
+  const Config config =
+      ConfigFrom("output = {format = 'records', provisional = true}\n" + settings);
+  const std::vector<Reading> feed = faulty ? FaultyFeed(seed) : Feed(seed);
+  RC_PRE(feed.size() > 1U);
+  const std::size_t cut = 1 + seed % (feed.size() - 1);
+  Stream before(config);
+  before.Read(Text(std::span(feed).first(cut)), {1 + seed % 3000});
+  // The feed falls silent for a while, and the clock must release nothing.
+  for (const Nanoseconds now : {Nanoseconds{0}, kHour}) {
+    if (now == 0) before.engine.Resume(now);
+    before.engine.Advance({.now = now, .tick = true});
+  }
+  Stream after(config);
+  LoadCheckpoint(before.Save(), after.engine.memory());
+  after.Read(Text(std::span(feed).subspan(cut)));
+  const std::string output = before.output + after.Finish();
+  RC_ASSERT(LastRevisionsOf(output) == ByChannel(Filtered(plain, Text(feed))));
+  RC_ASSERT(ByChannel(output) == ByChannel(Filtered(config, Text(feed))));
+}
+
 RC_GTEST_PROP(Property, EveryFormatReadsBackWhatItWrote, (std::uint64_t seed)) {
   const std::string_view format = *rc::gen::elementOf(kFormatNames);
   // Line protocol has no way to write a missing value.

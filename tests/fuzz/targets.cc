@@ -34,6 +34,11 @@ const Config& ConfigFor(unsigned char choice) {
         if (format > 0) configs.back().output.format = static_cast<Format>(format - 1);
       }
     }
+    for (std::size_t i = 0, plain = configs.size(); i < plain; i += 3) {
+      Config& config = configs.emplace_back(Config(configs[i]));
+      config.output.provisional = true;
+      config.channels.SetOutput(config.output);
+    }
     return configs;
   }();
   return kConfigs[choice % kConfigs.size()];

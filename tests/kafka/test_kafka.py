@@ -7,6 +7,8 @@ import threading
 from broker import Worker
 from harness import START, noisy, run, simulate, table, verdicts, write
 from live import until
+from revisions import STEP, last_revisions
+from revisions import feed as revised_feed
 
 HEADER = "time,channel,value,flag,reason,clean,uncertainty\n"
 
@@ -76,6 +78,23 @@ def test_the_clocks_releases_are_not_written_again_after_a_crash(tmp_path, broke
     assert [message.value().split(b",")[2].decode() for message in messages] == [
         line.split(",")[2] for _, line in lines
     ]
+
+
+def test_each_revision_is_written_once_through_a_crash(tmp_path, broker):
+    broker.create("soon", 1)
+    samples = run("filter", "--to", "records", data=revised_feed()).out.splitlines()[1:]
+    lines = [("k", ",".join(line.split(",")[:3])) for line in samples]
+    provisional = "filter", "--provisional", "--to", "records"
+    head, *expected = run(*provisional, data=revised_feed()).out.splitlines(keepends=True)
+    settings = "[kafka.consumer]\nsession.timeout.ms = 6000\n[output]\nprovisional = true"
+    with Worker(tmp_path, broker, "soon", "p-a", settings):
+        broker.send("soon", lines[: 2 * STEP + 2])
+        assert len(broker.read("soon-verdicts", 2 * STEP + 2)) > 2 * STEP + 2
+    with Worker(tmp_path, broker, "soon", "p-b", settings):
+        broker.send("soon", lines[2 * STEP + 2 :])
+        messages = broker.read("soon-verdicts", len(lines), linger=5)
+    written = head + "".join(message.value().decode() + "\n" for message in messages)
+    assert last_revisions(written) == last_revisions(head + "".join(expected))
 
 
 def test_kcat_any_format_rejects_and_analyses(tmp_path, broker):
