@@ -3,8 +3,8 @@
 
     ./dev accuracy FOLDER [--seeds 1 2 3] [--only PART...] [--channels] [-- OPTIONS OF FILTER]
 
-FOLDER holds stations/, series/ and clean/, as docs/accuracy.md describes. score_faults.py and
-score_spikes.py define the figures.
+FOLDER holds stations/, series/ and clean/, as docs/accuracy.md describes. The score_*.py
+scripts define the figures.
 """
 
 import argparse
@@ -15,10 +15,18 @@ from pathlib import Path
 
 import pandas as pd
 from score_faults import editq, score_clean, score_planted, score_stations
+from score_revisions import score_first_verdicts, score_revised
 from score_spikes import Figures, Tables, run_editq, score_spikes
 
 # Each part of the score, and the folder that it reads.
-PARTS = {"stations": "stations", "planted": "series", "clean": "clean", "spikes": "series"}
+PARTS = {
+    "stations": "stations",
+    "planted": "series",
+    "clean": "clean",
+    "spikes": "series",
+    "revised": "stations",
+    "first": "series",
+}
 
 
 def files(folder: Path) -> list[Path]:
@@ -68,6 +76,11 @@ def main() -> None:
         elif part == "clean":
             print(part)
             score_clean(tables, judge)
+        elif part == "revised":
+            print(part)
+            score_revised(tables, command)
+        elif part == "first":
+            over_seeds(part, partial(score_first_verdicts, tables, command), args.seeds)
         elif part == "planted":
             over_seeds(part, partial(score_planted, tables, judge), args.seeds)
         else:

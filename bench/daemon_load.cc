@@ -128,6 +128,12 @@ double SamplesPerSecond(const std::string& editq, const std::string& feed, bool 
   return best;
 }
 
+void PrintDelays(std::string_view what, std::vector<float>& delays) {
+  std::ranges::sort(delays);
+  fmt::print("{}: median {:.2f} ms, 99% {:.2f} ms, longest {:.2f} ms\n", what,
+             delays[delays.size() / 2], delays[delays.size() * 99 / 100], delays.back());
+}
+
 // A row's delay counts from the sending of the last sample of its look-ahead, which is the
 // earliest that could complete its window.
 void MeasureDelay(const std::string& editq, const std::string& feed, double samples_per_second) {
@@ -176,10 +182,48 @@ void MeasureDelay(const std::string& editq, const std::string& feed, double samp
   }
   Finish(connection);
   child.Stop(sent.size() * rows_per_send * kChannels, true);
-  std::ranges::sort(delays);
-  fmt::print("delay at {:.1f} M samples/s: median {:.2f} ms, 99% {:.2f} ms, longest {:.2f} ms\n",
-             samples_per_second / 1e6, delays[delays.size() / 2], delays[delays.size() * 99 / 100],
-             delays.back());
+  PrintDelays(fmt::format("delay at {:.1f} M samples/s", samples_per_second / 1e6), delays);
+}
+
+// One row at a time, each timed until the line with its revision 0 is read.
+void MeasureFirstVerdicts(const std::string& editq, std::string_view feed) {
+  constexpr std::size_t kSamplesPerSecond = 10'000;
+  constexpr std::int64_t kPeriod = kSecond * kChannels / kSamplesPerSecond;
+  constexpr std::size_t kSent = 20 * kSamplesPerSecond / kChannels;
+  Child child({editq, "serve", "--listen", "0", "--provisional"});
+  const int connection = child.Connect();
+  const auto send_line = [&] {
+    const std::string_view line = feed.substr(0, feed.find('\n') + 1);
+    WriteAll(connection, line);
+    feed.remove_prefix(line.size());
+  };
+  send_line();
+  std::vector<std::int64_t> sent;
+  std::vector<float> delays;
+  std::string text;
+  std::array<char, 1 << 16> buffer{};
+  for (const std::int64_t start = SteadyTime(); delays.size() < kSent;) {
+    const std::int64_t wait =
+        sent.size() < kSent ? start + std::ssize(sent) * kPeriod - SteadyTime() : kPeriod;
+    if (wait <= 0) {
+      sent.push_back(SteadyTime());
+      send_line();
+    }
+    pollfd request{child.output(), POLLIN, 0};
+    const timespec pause{0, std::max<std::int64_t>(wait, 0)};
+    if (ppoll(&request, 1, &pause, nullptr) <= 0) continue;
+    const ssize_t count = read(child.output(), buffer.data(), buffer.size());
+    Check(count > 0, "the output ended");
+    text.append(buffer.data(), static_cast<std::size_t>(count));
+    for (std::size_t end = 0; (end = text.find('\n')) != std::string::npos;
+         text.erase(0, end + 1)) {
+      if (text.compare(text.rfind(',', end) - 2, 2, ",0") == 0)
+        delays.push_back(static_cast<float>(SteadyTime() - sent[delays.size()]) / 1e6F);
+    }
+  }
+  Finish(connection);
+  child.Stop(kSent * kChannels, true);
+  PrintDelays("first verdicts at 10,000 samples/s", delays);
 }
 
 void MeasureMemory(const std::string& editq, Format format) {
@@ -228,6 +272,7 @@ void Run(const std::string& editq) {
       "one)\n",
       by_pipe / 1e6, by_tcp / 1e6, 100 * by_tcp / by_pipe, by_two / 1e6, by_two / by_tcp);
   MeasureDelay(editq, feed, by_tcp / 2);
+  MeasureFirstVerdicts(editq, feed);
   MeasureMemory(editq, Format::kTable);
   MeasureMemory(editq, Format::kRecords);
 }
