@@ -35,7 +35,7 @@ void LiveAnalyses::Add(const Batch& batch) {
         // A sample that is out of order has no place among the others.
         if ((verdict.reasons & kTimeCheck) != 0) continue;
         tap.accumulator->Add(tap.column, row.time,
-                             verdict.keeps_value() ? batch.values[cell] : kNoValue);
+                             verdict.keeps_value() ? batch.CleanOf(cell) : kNoValue);
       }
     }
   }

@@ -35,7 +35,7 @@ void Volumes::Derive(Batch& batch) {
         const bool measured = verdict.keeps_value();
         const std::optional<TankVolume> found = gauge.tank.VolumeAt(batch.CleanOf(cell));
         double volume = kNoValue;
-        verdict.estimate = kNoValue;
+        verdict.estimate = verdict.corrected = kNoValue;
         if (found) {
           // A replaced level's own error counts too, at two standard errors.
           const double level_error =

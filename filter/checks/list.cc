@@ -8,8 +8,10 @@
 #include "filter/checks/attenuated.h"
 #include "filter/checks/backward.h"
 #include "filter/checks/code.h"
+#include "filter/checks/compare.h"
 #include "filter/checks/credible.h"
 #include "filter/checks/esd.h"
+#include "filter/checks/field_log.h"
 #include "filter/checks/flat.h"
 #include "filter/checks/fouling.h"
 #include "filter/checks/kind.h"
@@ -38,10 +40,11 @@ const std::vector<std::unique_ptr<Check>>& Lasting() {
 
 std::vector<std::unique_ptr<Check>> NewChecks() {
   std::vector<std::unique_ptr<Check>> checks;
-  for (const auto make : {NewMissingCheck, NewRangeCheck, NewKindCheck, NewRateCheck, NewFlatCheck,
-                          NewAttenuatedCheck, NewSeasonCheck, NewCodeCheck, NewCredibleCheck,
-                          NewStuckCheck, NewOffsetCheck, NewAstrayCheck, NewFoulingCheck,
-                          NewNoiseCheck, NewBackwardCheck, NewSpikeCheck, NewEsdCheck})
+  for (const auto make :
+       {NewMissingCheck, NewRangeCheck, NewKindCheck, NewRateCheck, NewFlatCheck,
+        NewAttenuatedCheck, NewSeasonCheck, NewCodeCheck, NewCredibleCheck, NewStuckCheck,
+        NewOffsetCheck, NewAstrayCheck, NewFoulingCheck, NewNoiseCheck, NewBackwardCheck,
+        NewSpikeCheck, NewEsdCheck, NewCompareCheck, NewLogCheck})
     checks.push_back(make());
   return checks;
 }

@@ -30,7 +30,8 @@ struct Note {
   Checks excused = 0;        // These checks' objections don't count, whenever they are made.
   bool unsupported = false;  // Its neighbours are no good for a replacement.
   Checks doubts = 0;         // These would object, if other channels of the station bore them out.
-  double figure = 0;         // For Check::Evidence.
+  double figure = 0;         // These two are for Check::Evidence.
+  double level = 0;
 };
 
 // The verdicts of a channel's unwritten samples, in order. A plain pass needs no note.

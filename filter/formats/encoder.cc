@@ -69,7 +69,8 @@ char* WriteField(char* out, const VerdictField& field, const Batch& batch, std::
     case Kind::kReason:
       return WriteReasons(out, verdict.reasons, field.reasons);
     case Kind::kClean:
-      if (verbatim && verdict.keeps_value()) return Put(out, batch.TextOf(batch.texts[cell]));
+      if (verbatim && verdict.keeps_value() && !verdict.is_corrected())
+        return Put(out, batch.TextOf(batch.texts[cell]));
       return WriteNumber(out, batch.CleanOf(cell));
     case Kind::kUncertainty:
       return WriteNumber(out, verdict.uncertainty);

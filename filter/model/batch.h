@@ -96,9 +96,11 @@ struct Batch {
     return {text.data() + cell.offset - cell.key_size, cell.key_size};
   }
   const Verdict& VerdictOf(std::size_t cell) const { return verdicts[verdict_of[cell]]; }
-  // The value itself, its replacement, or NaN.
+  // The value itself, its correction, its replacement, or NaN.
   double CleanOf(std::size_t cell) const {
-    return VerdictOf(cell).keeps_value() ? values[cell] : VerdictOf(cell).estimate;
+    const Verdict& verdict = VerdictOf(cell);
+    if (!verdict.keeps_value()) return verdict.estimate;
+    return verdict.is_corrected() ? verdict.corrected : values[cell];
   }
   // Of the row as a whole: its highest number, and the time up to which all its channels are final.
   Revision RevisionOf(const Row& row) const;

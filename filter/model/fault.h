@@ -9,7 +9,7 @@ namespace editq {
 // A stretch of one channel's samples that were flagged for one reason, or a silence.
 struct Fault {
   void Fields(auto& visit) {
-    visit(reason, flag, start, end, samples, low, high, figure, by_station);
+    visit(reason, flag, start, end, samples, low, high, figure, level, by_station);
   }
 
   Checks reason = 0;           // kMissingCheck for a silence.
@@ -20,6 +20,7 @@ struct Fault {
   double low = 0;  // Of their values.
   double high = 0;
   double figure = 0;        // What the check compared them with.
+  double level = 0;         // Where that is an offset, the level at which it was found.
   bool by_station = false;  // Only other channels' trouble made it a fault.
 };
 

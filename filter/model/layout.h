@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "filter/text/time/stamp.h"
+
 namespace editq {
 
 // The checkpoint stores these numbers.
@@ -51,6 +53,8 @@ struct Layout {
   bool keyed = false;  // A row's channels depend on its cells, as in a long table.
   std::uint32_t column_count = 0;
   std::string line_end = "\n";
+  std::string zone;  // In which its times were read, if it is known.
+  DateOrder date_order = DateOrder::kUnknown;
   std::vector<HeadLine> head;
   std::vector<std::string> checked_names;  // In the input's own encoding.
   std::vector<std::string> units;          // Of those columns, if the header has them.

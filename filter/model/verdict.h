@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 
@@ -51,10 +52,11 @@ struct Verdict {
   Flag FlagOf(Checks checks) const {
     if ((reasons & kMissingCheck) != 0) return Flag::kMissing;
     if ((failures & checks) != 0) return Flag::kFail;
-    if ((reasons & checks) != 0) return Flag::kSuspect;
+    if ((reasons & ~remarks & checks) != 0) return Flag::kSuspect;
     return (checks & kValueChecks & ~skipped) != 0 ? Flag::kPass : Flag::kNotEvaluated;
   }
   Flag flag() const { return FlagOf(~Checks{0}); }
+  bool is_corrected() const { return !std::isnan(corrected); }
   bool keeps_value() const { return failures == 0 && (reasons & kMissingCheck) == 0; }
 
   Checks reasons = 0;   // The checks that objected.
@@ -63,6 +65,8 @@ struct Verdict {
   // The replacement of a failed or missing sample. For any other, the fitted value, if asked for.
   double estimate = kNoValue;
   double uncertainty = kNoValue;
+  double corrected = kNoValue;  // What stands in `clean` for a value that is kept, if not itself.
+  Checks remarks = 0;           // Those of the reasons that are no objection.
 };
 
 }  // namespace editq

@@ -42,6 +42,9 @@ bool IsOneOf(std::string_view word, std::string_view words);
 std::vector<std::string> Split(std::string_view text, char separator);
 std::string Join(std::span<const std::string> parts, std::string_view separator);
 
+// `*` stands for any text and `?` for one byte. Brackets are ordinary, as names often have them.
+bool MatchesGlob(std::string_view glob, std::string_view name);
+
 bool IsUtf8(std::string_view text);
 // Text that is not UTF-8 is taken to be Windows-1252.
 std::string ToUtf8(std::string_view text);

@@ -114,6 +114,7 @@ class ProtoEncoder final : public Encoder {
     detail.mutable_reason()->assign(
         reason.data(), WriteReasons(reason.data(), verdict.reasons, verdicts_->reasons));
     if (!std::isnan(verdict.estimate) && !verdict.keeps_value()) detail.set_clean(verdict.estimate);
+    if (verdict.is_corrected()) detail.set_clean(verdict.corrected);
     if (!std::isnan(verdict.estimate) && verdicts_->fitted) detail.set_fitted(verdict.estimate);
     if (!std::isnan(verdict.uncertainty)) detail.set_uncertainty(verdict.uncertainty);
     for (unsigned check = 1; verdicts_->each_check && (check & kValueChecks) != 0; check <<= 1U) {

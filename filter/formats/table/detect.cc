@@ -71,6 +71,8 @@ std::optional<TableSpec> DetectFromStart(std::string_view lines, const InputOpti
   }
   if (spec.time.dates == Dates::kCarried && sample.rows[0]->new_day)
     spec.time.first_day = sample.rows[0]->new_day->MidnightIn(spec.time.order);
+  spec.layout.zone = spec.time.zone.name();
+  spec.layout.date_order = spec.time.order;
   CheckGuess(sample, options, spec);
   // A short file that may yet grow is all there; a short pipe is not.
   spec.layout.newest_first =
