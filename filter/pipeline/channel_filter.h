@@ -64,11 +64,17 @@ class alignas(64) ChannelFilter {
   void ExpectRepeats(std::optional<Nanoseconds> until) { repeats_until_ = until; }
 
   // How many verdicts can be taken, and how many samples still wait for theirs.
-  std::size_t ready() const { return state_.notes.released - state_.taken; }
-  std::size_t held() const { return state_.pushed - state_.notes.released; }
+  std::size_t ready() const { return Decided() - state_.taken; }
+  std::size_t held() const { return state_.pushed - Decided(); }
 
-  // Whether a question holds samples that the window has done with.
-  bool delayed() const { return delayed_; }
+  // Whether a question, or a wait for other channels, holds samples that the window has done with.
+  bool delayed() const { return delayed_ || Decided() != state_.notes.released; }
+
+  // Only the verdicts before `end` are ready, since others have a say in the rest. With none, all
+  // are.
+  void Gate(std::optional<SampleNumber> end) { gate_ = end; }
+  // For them to complete.
+  Note& NoteOn(SampleNumber sample) { return state_.notes.At(sample); }
 
   // Takes `count` verdicts, and calls visit(i, note) for each that is more than a plain pass.
   template <typename Visitor>
@@ -130,6 +136,7 @@ class alignas(64) ChannelFilter {
     Band values;
   };
 
+  SampleNumber Decided() const { return gate_.value_or(state_.notes.released); }
   SlidingWindow View() {
     return {*plan_, plan_->options, state_.series, state_.notes, state_.nature, *workspace_};
   }
@@ -160,6 +167,7 @@ class alignas(64) ChannelFilter {
   bool annotate_all_ = false;  // Even a plain pass must say which checks ran.
   bool delayed_ = false;
   bool watching_ = false;  // A fault is open.
+  std::optional<SampleNumber> gate_;
   ChannelState state_;
   std::shared_ptr<const ChannelPlan> plan_;
   Workspace* workspace_;

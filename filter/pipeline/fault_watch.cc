@@ -1,6 +1,7 @@
 #include "filter/pipeline/fault_watch.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace editq {
 namespace {
@@ -24,6 +25,10 @@ void FaultWatch::Add(ChannelId channel, SampleNumber sample, const Fault& one,
     ++fault.samples;
     fault.low = std::min(fault.low, one.low);
     fault.high = std::max(fault.high, one.high);
+    if (one.level != 0 && std::abs(one.figure) > std::abs(fault.figure)) {
+      fault.figure = one.figure;
+      fault.level = one.level;
+    }
     fault.by_station = fault.by_station && one.by_station;
   }
   found->last = sample;

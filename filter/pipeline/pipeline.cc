@@ -62,6 +62,13 @@ void Pipeline::Wake(ChannelId id) {
   woken_.push_back(id);
 }
 
+void Pipeline::Consult(std::span<const ChannelId> ids, bool urgent) {
+  if (!cross_) return;
+  std::vector<ChannelId> moved;
+  cross_->Advance(ids, urgent, moved);
+  for (const ChannelId id : moved) Wake(id);
+}
+
 [[gnu::always_inline]] inline void Pipeline::Prefetch(std::span<const ChannelId> ids,
                                                       std::size_t at, bool whole) const {
   const std::size_t lead = whole ? 1 : 8;
@@ -83,6 +90,7 @@ inline ChannelFilter& Pipeline::Hear(ChannelId id, Nanoseconds time) {
 std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   if (batch->rows.empty()) return {};
   const std::span<const Row> rows(batch->rows.data(), batch->rows.size());
+  if (cross_) cross_->Add(*batch);
   const std::size_t width = CommonWidth(*batch);
   const bool crowded = channels_.size() > kCachedChannels;
   if (width > 0) {
@@ -106,6 +114,7 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   const std::size_t cells = batch->channels.size();
   const std::span<const ChannelId> ids(batch->channels.data(), width > 0 ? width : cells);
   for (std::size_t i = 0; !parked_.empty() && i < ids.size(); ++i) Wake(ids[i]);
+  Consult(ids, false);
   pushed_ += cells;
   batch->verdict_of.resize(cells);
   std::fill(batch->verdict_of.begin(), batch->verdict_of.end(), 0);
@@ -118,7 +127,8 @@ void Pipeline::TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, s
   channels_[batch.channels[cell]].Take(count, [&](std::size_t i, const Note& note) {
     batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size());
     batch.verdicts.push_back(note.verdict);
-    findings_.push_back({static_cast<std::uint32_t>(cell + i * stride), note.doubts, note.figure});
+    findings_.push_back(
+        {static_cast<std::uint32_t>(cell + i * stride), note.doubts, note.figure, note.level});
   });
 }
 
@@ -147,7 +157,7 @@ void Pipeline::Review(Batch& batch, std::span<const Row> rows) {
     ChannelFilter& filter = channels_[id];
     filter.watch().Add(id, filter.state().taken - static_cast<SampleNumber>(rows.size() - row),
                        {reason, verdict.FlagOf(reason), rows[row].time, rows[row].time, 1, value,
-                        value, finding.figure, finding.by_station},
+                        value, finding.figure, finding.level, finding.by_station},
                        changes_);
     filter.WatchChanged();
   }
@@ -277,6 +287,7 @@ void Pipeline::Collect(std::vector<BatchPtr>& out, bool hurry) {
 void Pipeline::Flush(ChannelId id) {
   if (channels_.Find(id) == nullptr || channels_[id].held() == 0) return;
   channels_[id].Flush();
+  Consult({&id, 1}, true);
   Wake(id);
 }
 
@@ -289,6 +300,7 @@ void Pipeline::Release(ChannelId id) {
 void Pipeline::Hurry(ChannelId id) {
   if (channels_.Find(id) == nullptr) return;
   channels_[id].Hurry();
+  Consult({&id, 1}, true);
   Wake(id);
 }
 
@@ -306,12 +318,36 @@ void Pipeline::CloseFaults(ChannelId id) {
 }
 
 void Pipeline::FlushAll() {
-  for (const ChannelId id : channels_.Ids()) Flush(id);
+  const std::vector<ChannelId> ids = channels_.Ids();
+  // Each decides before any stops waiting for another.
+  for (const ChannelId id : ids) {
+    if (channels_[id].held() > 0) channels_[id].Flush();
+  }
+  Consult(ids, true);
+  for (const ChannelId id : ids) Wake(id);
 }
 
 void Pipeline::Reconfigure(PlanSource plans) {
   channels_.Reconfigure(std::move(plans));
   for (const ChannelId id : channels_.Ids()) Wake(id);
+}
+
+void Pipeline::CrossCheck(const CrossRules& rules, const ChannelDirectory& directory) {
+  if (!cross_ && rules.groups.empty() && rules.log.empty()) return;
+  if (!cross_) cross_ = std::make_unique<CrossChecks>(directory, channels_);
+  cross_->Configure(rules, parked_);
+  Consult(channels_.Ids(), false);
+}
+
+void Pipeline::Close(ChannelId id) {
+  CloseFaults(id);
+  if (cross_) cross_->Forget(id);
+  channels_.Close(id);
+}
+
+void Pipeline::FinishRestoring() {
+  if (cross_) cross_->Resume(parked_);
+  Consult(channels_.Ids(), false);
 }
 
 void Pipeline::RestoreRows(const Batch& batch) {

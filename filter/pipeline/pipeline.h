@@ -7,6 +7,7 @@
 
 #include "filter/model/batch.h"
 #include "filter/pipeline/channel_set.h"
+#include "filter/pipeline/cross_checks.h"
 #include "filter/pipeline/parked_rows.h"
 #include "filter/pipeline/station.h"
 
@@ -50,6 +51,12 @@ class Pipeline {
   // Closes its faults, as it will have no more samples.
   void CloseFaults(ChannelId id);
   void Reconfigure(PlanSource plans);
+  // Every held row must be parked, as after a hurried Collect.
+  void CrossCheck(const CrossRules& rules, const ChannelDirectory& directory);
+  // Null unless there have been groups or a field log.
+  CrossChecks* cross_checks() const { return cross_.get(); }
+  // It must have no samples left.
+  void Close(ChannelId id);
 
   // The layout of the oldest batch that is waiting whole; null if none is.
   const Layout* Waiting() const {
@@ -66,6 +73,7 @@ class Pipeline {
   // For the checkpoint. After a hurried Collect, every pending sample is in a parked row.
   const ParkedRows& parked() const { return parked_; }
   void RestoreRows(const Batch& batch);
+  void FinishRestoring();
 
  private:
   struct Queued {
@@ -77,6 +85,7 @@ class Pipeline {
   void Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const;
   ChannelFilter& Hear(ChannelId id, Nanoseconds time);
   void Wake(ChannelId id);
+  void Consult(std::span<const ChannelId> ids, bool urgent);
   bool IsReady(const Batch& batch, const Row& row);
   void TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride);
   void TakeRow(Batch& batch, const Row& row);
@@ -87,6 +96,7 @@ class Pipeline {
   bool CanLeave(ParkedRow& row, ChannelId from);
 
   ChannelSet channels_;
+  std::unique_ptr<CrossChecks> cross_;
   std::deque<Queued> queue_;
   std::size_t queued_bytes_ = 0;
   ParkedRows parked_;

@@ -16,15 +16,8 @@ bool ReadAlike(const Verdict& a, const Verdict& b, bool each_check) {
   for (Checks check = 1; each_check && (check & kValueChecks) != 0; check <<= 1U) {
     if (a.FlagOf(check) != b.FlagOf(check)) return false;
   }
-  return a.flag() == b.flag() && a.reasons == b.reasons && IsSameNumber(a.estimate, b.estimate) &&
-         IsSameNumber(a.uncertainty, b.uncertainty);
-}
-
-// The preview leaves ESD out, but needn't say so wherever the pipeline will run it.
-Verdict AsExpected(Verdict verdict, const ChannelPlan& plan) {
-  if ((verdict.skipped & kSpikeCheck) == 0 && verdict.keeps_value()) verdict.skipped &= ~kEsdCheck;
-  if (verdict.skipped != 0) verdict.skipped |= plan.skipped;
-  return verdict;
+  return a.flag() == b.flag() && a.reasons == b.reasons && IsSameNumber(a.corrected, b.corrected) &&
+         IsSameNumber(a.estimate, b.estimate) && IsSameNumber(a.uncertainty, b.uncertainty);
 }
 
 }  // namespace
@@ -58,6 +51,14 @@ void Reviser::Resume() {
   }
 }
 
+// Makes the preview's verdict as like the pipeline's as can be known.
+Verdict Reviser::AsExpected(Verdict verdict, ChannelId id, Nanoseconds time, double value) const {
+  if ((verdict.skipped & kSpikeCheck) == 0 && verdict.keeps_value()) verdict.skipped &= ~kEsdCheck;
+  if (const CrossChecks* cross = pipeline_.cross_checks()) cross->Foresee(id, time, value, verdict);
+  if (verdict.skipped != 0) verdict.skipped |= pipeline_.channels()[id].plan().skipped;
+  return verdict;
+}
+
 // The first verdict.
 Verdict Reviser::Foresee(ChannelId id, Nanoseconds time, double value) {
   Track& track = Open(id);
@@ -71,7 +72,7 @@ Verdict Reviser::Foresee(ChannelId id, Nanoseconds time, double value) {
   if (code) verdict.skipped |= kSpikeCheck | kEsdCheck;
   track.jumps = !code && preview.LastIsJump(track.jumps) ? track.jumps + 1 : 0;
   if (track.jumps > 0 && verdict.reasons == 0) verdict.Suspect(kSpikeCheck);
-  return AsExpected(verdict, filter.plan());
+  return AsExpected(verdict, id, time, value);
 }
 
 void Reviser::Change(Draft& draft, const Verdict& verdict, ChannelId id) {
@@ -92,8 +93,11 @@ void Reviser::Improve(ChannelId id) {
   for (const SampleNumber end = preview.InWindow(); Earlier(track.previewed, end);
        ++track.previewed) {
     if (Earlier(track.previewed, first + track.decided)) continue;
-    Change(track.drafts[track.previewed - first],
-           AsExpected(preview.Peek(track.previewed), filter.plan()), id);
+    Draft& draft = track.drafts[track.previewed - first];
+    Change(
+        draft,
+        AsExpected(preview.Peek(track.previewed), id, draft.row->time, draft.row->CellOf(id).value),
+        id);
   }
   preview.Take(preview.ready(), [](std::size_t, const Note&) {});
 }
@@ -178,6 +182,7 @@ void Reviser::Settle() {
 
 void Reviser::Push(const Batch& batch) {
   WriteChanged();
+  if (CrossChecks* cross = pipeline_.cross_checks()) cross->Meet(batch);
   for (const Row& row : batch.rows) {
     if (row.cell_count == 0) {
       Output(batch.layout).AddRow(batch, row);

@@ -54,6 +54,7 @@ class Reviser {
   void Resume();
 
  private:
+  Verdict AsExpected(Verdict verdict, ChannelId id, Nanoseconds time, double value) const;
   Verdict Foresee(ChannelId id, Nanoseconds time, double value);
   void Improve(ChannelId id);
   void Change(Draft& draft, const Verdict& verdict, ChannelId id);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "filter/checks/field_log.h"
 #include "filter/checks/offset.h"
 #include "filter/checks/stuck.h"
 
@@ -50,7 +51,7 @@ void FindSilent(Batch& batch, const Row& row, std::span<const std::uint32_t> sis
     }
   }
   if (stormy < 2 || calm != 1 || batch.values[silent] != 0 ||
-      (batch.VerdictOf(silent).reasons & kStuckCheck) != 0)
+      (batch.VerdictOf(silent).reasons & (kStuckCheck | kLogCheck)) != 0)
     return;
   Accuse(batch, silent, kStuckCheck, channels, findings);
 }

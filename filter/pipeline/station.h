@@ -14,6 +14,7 @@ struct Finding {
   std::uint32_t cell;
   Checks doubts = 0;
   double figure = 0;
+  double level = 0;
   bool by_station = false;
 };
 

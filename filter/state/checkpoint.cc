@@ -10,6 +10,7 @@
 #include "filter/io/digest.h"
 #include "filter/io/log.h"
 #include "filter/state/stored_drafts.h"
+#include "filter/state/stored_groups.h"
 #include "filter/state/stored_inputs.h"
 #include "filter/state/stored_state.h"
 
@@ -40,6 +41,7 @@ class Saver {
     out_.Append(kMagic);
     AppendWord(kCheckpointVersion, out_);
     const ChannelSet& channels = memory_.pipeline.channels();
+    CrossChecks* const cross = memory_.pipeline.cross_checks();
     std::uint32_t count = 0;
     for (const ChannelId id : channels.Ids()) {
       numbers_.resize(id + 1);
@@ -53,6 +55,8 @@ class Saver {
         Store(*track, *record.mutable_arrivals());
       if (const Reviser::Track* track = memory_.reviser ? memory_.reviser->Find(id) : nullptr)
         Store(*track, *record.mutable_drafts());
+      if (cross != nullptr && cross->Find(id) != nullptr)
+        Store(*cross->Find(id), *record.mutable_lane());
       record.set_heard(memory_.inputs.Heard(id));
       Emit(record);
     }
@@ -63,6 +67,10 @@ class Saver {
       record.set_identity(accumulator->identity());
       Store(accumulator->state(), record);
       Emit(record);
+    }
+    for (std::size_t i = 0; cross != nullptr && i < cross->groups().size(); ++i) {
+      Store(cross->groups()[i], *entry_.mutable_group());
+      Emit(*entry_.mutable_group());
     }
     SaveInputs(memory_.inputs);
     AppendWord(Digest(out_.view(), checksum_), out_);
@@ -164,10 +172,12 @@ class Loader {
       if (entry.has_sender()) LoadSender(entry.sender());
       if (entry.has_source())
         memory_.inputs.sources[entry.source().key()] = Restored(entry.source());
+      if (entry.has_group()) LoadGroup(entry.group());
       if (entry.has_row_keys()) LoadRowKeys(entry.row_keys());
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
             "held samples and their rows disagree");
+    memory_.pipeline.FinishRestoring();
     if (memory_.reviser != nullptr) memory_.reviser->Resume();
     std::vector<ChannelId> ids(channels_.size());
     std::ranges::transform(channels_, ids.begin(), &Channel::id);
@@ -199,9 +209,22 @@ class Loader {
       Reviser::Track& track = memory_.reviser->Open(id);
       if (record.has_drafts()) Restore(record.drafts(), id, memory_.pipeline.channels(), track);
     }
+    if (CrossChecks* cross = memory_.pipeline.cross_checks();
+        cross != nullptr && record.has_lane()) {
+      Restore(record.lane(), memory_.pipeline.channels()[id].state(), cross->Open(id));
+      compared_[ToUtf8(record.name())] = id;
+    }
     if (record.has_arrivals()) memory_.inputs.rows.Restore(id, Restored(record.arrivals()));
     if (record.heard() != 0) memory_.inputs.Hear(id, record.heard());
     channels_.push_back({id, record.pushed() - record.taken()});
+  }
+
+  void LoadGroup(const stored::Group& record) {
+    const auto find = [this](std::string_view name) {
+      const auto found = compared_.find(name);
+      return found == compared_.end() ? kNoChannel : found->second;
+    };
+    if (CrossChecks* cross = memory_.pipeline.cross_checks()) Restore(record, find, *cross);
   }
 
   void LoadRowKeys(const stored::RowKeys& record) {
@@ -272,6 +295,7 @@ class Loader {
   const Memory& memory_;
   std::vector<Channel> channels_;
   std::vector<std::shared_ptr<const Layout>> layouts_;
+  std::map<std::string, ChannelId, std::less<>> compared_;
   std::size_t rows_ = 0;
 };
 

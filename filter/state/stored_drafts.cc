@@ -14,8 +14,8 @@ void VisitDraft(auto& visit, auto& draft) {
   auto& verdict = draft.verdict;
   auto& revision = draft.revision;
   visit(verdict.reasons, verdict.failures, verdict.skipped, verdict.estimate, verdict.uncertainty,
-        revision.number, revision.had_reason, revision.had_clean, revision.had_estimate,
-        draft.written);
+        verdict.corrected, verdict.remarks, revision.number, revision.had_reason,
+        revision.had_clean, revision.had_estimate, draft.written);
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ void Restore(const stored::Drafts& record, ChannelId id, ChannelSet& channels,
   const ChannelState& state = channels[id].state();
   const SampleNumber held = state.pushed - state.taken;
   Require(record.preview().pushed() == state.pushed &&
-              record.figures().numbers_size() == 2 * std::int64_t{held},
+              record.figures().numbers_size() == 3 * std::int64_t{held},
           "held samples and their first verdicts disagree");
   track.preview = std::make_unique<ChannelFilter>(channels[id].plan().preview, channels.workspace(),
                                                   Restored(record.preview()), &record.preview());

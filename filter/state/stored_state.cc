@@ -110,7 +110,8 @@ void Store(const ChannelState& state, stored::Channel& record) {
   }
   record.set_late_count(state.late_count);
   record.set_late_time(state.late_time);
-  for (const auto& [sample, verdict, excused, unsupported, doubts, figure] : state.notes.all()) {
+  for (const auto& [sample, verdict, excused, unsupported, doubts, figure, level] :
+       state.notes.all()) {
     stored::Note& note = *record.add_notes();
     note.set_sample(sample);
     note.set_reasons(verdict.reasons);
@@ -120,6 +121,9 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_unsupported(unsupported);
     note.set_doubts(doubts);
     note.set_figure(figure);
+    note.set_level(level);
+    note.set_remarks(verdict.remarks);
+    if (verdict.is_corrected()) note.set_corrected(verdict.corrected);
     note.set_estimate(verdict.estimate);
     note.set_uncertainty(verdict.uncertainty);
   }
@@ -180,11 +184,13 @@ ChannelState Restored(const stored::Channel& record) {
     RequireKnown(note.reasons() | note.doubts());
     state.notes.At(note.sample()) = {
         note.sample(),
-        {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty()},
+        {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty(),
+         note.has_corrected() ? note.corrected() : kNoValue, note.remarks()},
         note.excused(),
         note.unsupported(),
         note.doubts(),
-        note.figure()};
+        note.figure(),
+        note.level()};
   }
   return state;
 }
@@ -199,6 +205,8 @@ void Store(const Layout& layout, stored::Layout& record) {
   record.set_keyed(layout.keyed);
   record.set_column_count(layout.column_count);
   record.set_line_end(layout.line_end);
+  record.set_zone(layout.zone);
+  record.set_date_order(static_cast<std::uint32_t>(layout.date_order));
   for (const HeadLine& line : layout.head) {
     record.add_head_lines(line.text);
     record.add_head_roles(static_cast<std::uint32_t>(line.role));
@@ -223,6 +231,8 @@ Layout Restored(const stored::Layout& record) {
   layout.keyed = record.keyed();
   layout.column_count = record.column_count();
   layout.line_end = end;
+  layout.zone = record.zone();
+  layout.date_order = static_cast<DateOrder>(record.date_order() % kDateOrderNames.size());
   for (int i = 0; i < record.head_lines_size(); ++i) {
     Require(record.head_roles(i) <= static_cast<std::uint32_t>(HeadRole::kSeaBirdNames),
             "a header is of no known kind");
