@@ -38,6 +38,11 @@ void CheckConfiguration(const ConfigSource& source) {
     text +=
         fmt::format("  {:<16} {}\n", Quoted(rules[i].glob), config.channels.PlanWith(i).Describe());
   }
+  for (const CompareOptions& group : config.cross.groups)
+    text += fmt::format("  {}\n", group.Describe());
+  if (!config.field_log_path.empty())
+    text += fmt::format("  {} has {}\n", config.field_log_path,
+                        Counted(config.cross.log.size(), "period"));
   Print(text);
 }
 

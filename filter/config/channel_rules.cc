@@ -10,27 +10,6 @@
 
 namespace editq {
 
-bool MatchesGlob(std::string_view glob, std::string_view name) {
-  std::size_t g = 0;
-  std::size_t star = std::string_view::npos;
-  std::size_t retry = 0;
-  for (std::size_t n = 0; n < name.size();) {
-    if (g < glob.size() && glob[g] == '*') {
-      star = ++g;
-      retry = n;
-    } else if (g < glob.size() && (glob[g] == '?' || glob[g] == name[n])) {
-      ++g;
-      ++n;
-    } else if (star != std::string_view::npos) {
-      g = star;
-      n = ++retry;
-    } else {
-      return false;
-    }
-  }
-  return glob.find_first_not_of('*', g) == std::string_view::npos;
-}
-
 void ChannelRules::Add(Rule rule) {
   const bool exact = rule.glob.find_first_of("*?") == std::string::npos;
   if (rule.rank == Rank::kDefaults || rule.rank == Rank::kCommandLine) {

@@ -15,9 +15,6 @@
 
 namespace editq {
 
-// `*` stands for any text and `?` for one byte. Brackets are ordinary, as names often have them.
-bool MatchesGlob(std::string_view glob, std::string_view name);
-
 // The settings that apply to channels, from the weakest to the strongest.
 class ChannelRules {
  public:

@@ -7,10 +7,12 @@
 #include <set>
 
 #include "filter/config/analysis_keys.h"
+#include "filter/config/field_log_file.h"
 #include "filter/config/overwriting.h"
 #include "filter/config/toml_file.h"
 #include "filter/errors.h"
 #include "filter/io/clock.h"
+#include "filter/io/file.h"
 #include "filter/io/log.h"
 #include "filter/text/number.h"
 #include "filter/text/time/calendar.h"
@@ -73,11 +75,23 @@ void SetAnalysisFormat(Config& config, V value) {
   config.analysis_format = value.ChoiceIndex(kNames) == 0 ? Format::kJsonl : Format::kProto;
 }
 
+void SetEventsFormat(Config& config, V value) {
+  constexpr std::array<std::string_view, 2> kNames{"jsonl", "log"};
+  config.events_as_log = value.ChoiceIndex(kNames) == 1;
+}
+
+// A path in the configuration is relative to that, and one on the command line to the caller.
+void SetFieldLog(Config& config, V value) {
+  const std::string folder = value.kind == Value::Kind::kWord ? "" : config.folder;
+  config.field_log_path = std::filesystem::path(folder) / value.Text();
+}
+
 const Keys<Config> kOutputKeys{
     {"format", [](Config& c, V v) { c.output.format = v.Choice<Format>(kFormatNames); }},
     {"path", [](Config& c, V v) { c.output_path = v.Text(); }},
     {"rejects", [](Config& c, V v) { c.rejects_path = v.Text(); }},
     {"events", [](Config& c, V v) { c.events_path = v.Text(); }},
+    {"events_format", SetEventsFormat},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},
     {"fitted", [](Config& c, V v) { c.output.fitted = v.Boolean(); }},
     {"provisional", [](Config& c, V v) { c.output.provisional = v.Boolean(); }},
@@ -89,6 +103,7 @@ const Keys<Config> kOutputKeys{
 
 const Keys<Config> kRunKeys{
     {"strict", [](Config& c, V v) { c.strict = v.Boolean(); }},
+    {"field_log", SetFieldLog},
     {"max_delay", [](Config& c, V v) { c.max_delay_seconds = v.Seconds(); }},
     {"state", [](Config& c, V v) { c.state_path = v.Text(); }},
     {"checkpoint_interval", [](Config& c, V v) { c.checkpoint_seconds = v.Seconds(); }},
@@ -178,6 +193,10 @@ void AddVolumes(Config& config, V tables) {
   }
 }
 
+void AddComparisons(Config& config, V tables) {
+  for (V table : tables.Items()) config.cross.groups.push_back(CompareOptions::From(table));
+}
+
 void AddChannels(Config& config, V tables) {
   for (V table : tables.Members()) {
     config.channels.Add({Rank::kGlob, table.key, table.place, table.Members()});
@@ -198,6 +217,7 @@ const Keys<Config> kTables{
     {"source", AddSources},
     {"analysis", AddAnalyses},
     {"volume", AddVolumes},
+    {"compare", AddComparisons},
     {"kafka", [](Config& c, V v) { c.kafka = ReadKafka(v); }},
     {"limits", [](Config& c, V v) { kLimitKeys.SetAll(c, v); }},
 };
@@ -274,6 +294,11 @@ Config ConfigSource::Build(const Value& document) const {
       source.input.shared = true;
       for (V setting : source.own_settings) InputKeys().Set(source.input, setting);
     }
+  }
+  config.cross.strict = !config.serve.has_sources() && !config.kafka;
+  if (const std::string& log = config.field_log_path; !log.empty()) {
+    ReadFieldLog(ReadWholeFile(log, kLargestDocument), log, config.input, config.cross);
+    config.files_read.push_back(log);
   }
   RefuseOverwriting(config.files_read, config.Outputs());
   if (config.kafka && !config.serve.followed.empty())

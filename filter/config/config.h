@@ -11,6 +11,7 @@
 #include "filter/formats/encoder.h"
 #include "filter/formats/input_options.h"
 #include "filter/model/value.h"
+#include "filter/pipeline/cross_checks.h"
 
 namespace editq {
 
@@ -62,9 +63,12 @@ struct Config {
   InputOptions input;
   OutputOptions output{.reasons = AllReasons()};
   ChannelRules channels;
+  CrossRules cross;
+  std::string field_log_path;
   std::string output_path = "-";
   std::string rejects_path;
   std::string events_path;
+  std::optional<bool> events_as_log;  // If unset, by whether that path ends in .csv.
   std::vector<AnalysisOptions> analyses;
   std::vector<VolumeOptions> volumes;
   std::string analysis_path;

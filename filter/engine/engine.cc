@@ -285,6 +285,7 @@ BatchPtr Engine::HeldSamples(ChannelId channels, std::size_t most_of_each) const
 }
 
 void Engine::Reconfigure(const Config& config) {
+  Collect(true);
   rules_ = config.channels;
   // What the output is needs a restart to change.
   OutputOptions output = config.output;
@@ -297,6 +298,7 @@ void Engine::Reconfigure(const Config& config) {
 }
 
 void Engine::Configure(const Config& config) {
+  pipeline_.CrossCheck(config.cross, directory_);
   analyses_.Configure(config.analyses);
   clock_.SetMaxDelay(config.max_delay_seconds);
   pressed_ = config.max_delay_seconds.value_or(1) * kSecond < 5 * kOrderWait;
@@ -317,8 +319,7 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
   volumes_.watch().ForgetNumbers();
   analyses_.watch().ForgetNumbers();
   for (const ChannelId id : ids) {
-    pipeline_.CloseFaults(id);
-    pipeline_.channels().Close(id);
+    pipeline_.Close(id);
     if (reviser_) reviser_->Forget(id);
     clock_.Forget(id);
     inputs_.Forget(id);
@@ -337,6 +338,8 @@ std::vector<std::string> Engine::Unmatched() const {
   for (const ChannelRules::Rule& rule : rules_.rules()) {
     if (!rule.used) messages.push_back(rule.place + ": no channel matched " + Quoted(rule.glob));
   }
+  if (const CrossChecks* cross = pipeline_.cross_checks())
+    std::ranges::move(cross->Unmatched(), std::back_inserter(messages));
   std::vector<std::string> names = volumes_.watch().Unseen();
   std::ranges::move(analyses_.watch().Unseen(), std::back_inserter(names));
   // They see a channel only once it has verdicts.

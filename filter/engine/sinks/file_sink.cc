@@ -1,5 +1,6 @@
 #include "filter/engine/sinks/file_sink.h"
 
+#include "filter/config/field_log_file.h"
 #include "filter/errors.h"
 
 namespace editq {
@@ -21,8 +22,13 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
   OutputFile output(config.output_path, mode);
   if (config.output.format) output.Expect(*config.output.format);
   if (state_) output.Resume(state_->journal(), engine.memory().inputs.written);
-  if (!config.events_path.empty())
-    events_file_.emplace(config.events_path, mode).Expect(Format::kJsonl);
+  if (!config.events_path.empty()) {
+    const bool as_log = config.events_as_log.value_or(Lower(config.events_path).ends_with(".csv"));
+    events_head_ = std::make_shared<const Writer::HeadText>(Writer::HeadText{
+        as_log ? Format::kTable : Format::kJsonl, std::string(as_log ? kFieldLogHead : "")});
+    events_file_.emplace(config.events_path, mode).Expect(events_head_->format);
+    if (as_log) events_file_->Write(events_head_, "");
+  }
   if (config.analysis_path.empty()) return output;
   analysis_file_.emplace(config.analysis_path, mode).Expect(config.analysis_format);
   const auto head =
@@ -40,11 +46,15 @@ void FileSink::Analyse(const std::shared_ptr<const AnalysisOptions>& options, Wi
 
 void FileSink::WriteEvents(std::span<const Event> events) {
   if (!events_file_ || events.empty()) return;
-  static const auto kHead =
-      std::make_shared<const Writer::HeadText>(Writer::HeadText{Format::kJsonl, ""});
   std::string lines;
-  for (const Event& event : events) lines += EventJson(event) + "\n";
-  events_file_->Write(kHead, lines);
+  for (const Event& event : events) {
+    if (events_head_->format == Format::kJsonl) {
+      lines += EventJson(event) + "\n";
+    } else if (!event.open && event.fault.reason != kMissingCheck) {
+      lines += FieldLogRow(event);
+    }
+  }
+  events_file_->Write(events_head_, lines);
 }
 
 void FileSink::Reopen() {

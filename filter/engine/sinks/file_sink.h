@@ -36,6 +36,7 @@ class FileSink : public Sink {
 
   std::optional<StateFolder> state_;
   std::optional<OutputFile> events_file_;
+  Writer::Head events_head_;
   std::mutex mutex_;
   std::optional<OutputFile> analysis_file_;
   std::optional<AnalysisThread> analyses_;

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "filter/formats/input_options.h"
+#include "filter/model/fault.h"
+#include "filter/pipeline/cross_checks.h"
+
+namespace editq {
+
+// Sets the rules' log, and how its times are read. Throws UsageError, naming the line.
+void ReadFieldLog(std::string_view bytes, const std::string& name, const InputOptions& input,
+                  CrossRules& rules);
+
+// An event as a row of a field log, with its line end.
+inline constexpr std::string_view kFieldLogHead = "channel,start,end,action,value,note\n";
+std::string FieldLogRow(const Event& event);
+
+}  // namespace editq
