@@ -5,6 +5,7 @@
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
+#include "filter/report/html/cross_page.h"
 #include "filter/report/html/page.h"
 #include "filter/report/html/trace_page.h"
 
@@ -32,6 +33,8 @@ int RunReport(const Arguments& arguments) {
   log.Open(config.rejects_path, File::Mode::kReplace);
   TraceSink traces(directory);
   Engine engine(config, directory, traces);
+  CrossPage departures;
+  if (CrossChecks* cross = engine.pipeline().cross_checks()) departures.Watch(*cross);
   for (Step step; !step.end;) {
     step = feed.Next();
     // Nobody waits for these verdicts, so even a pipe is judged as a file is.
@@ -41,6 +44,7 @@ int RunReport(const Arguments& arguments) {
   traces.page.Explain(engine.pipeline().channels());
   const std::string summary = engine.Summary(log);
   Inform(summary);
+  for (const std::string& message : engine.Unmatched()) Say(message);
   std::vector<std::string> names;
   for (const std::string& path : arguments.files)
     names.push_back(std::filesystem::path(path).filename());
@@ -48,7 +52,7 @@ int RunReport(const Arguments& arguments) {
       Page("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")),
            "<p>" + Html(summary) + ".</p>\n" +
                FaultTable(engine.faults().longest(), engine.faults().count(), "longest") +
-               traces.page.Body()));
+               traces.page.Body() + departures.Body(config.cross)));
   return config.strict && log.has_bad_lines() ? 1 : 0;
 }
 

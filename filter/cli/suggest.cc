@@ -5,6 +5,7 @@
 #include "filter/errors.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
+#include "filter/report/suggested_groups.h"
 #include "filter/report/suggestion.h"
 #include "filter/text/text.h"
 
@@ -36,7 +37,7 @@ std::string FromData(const Arguments& arguments) {
       text += SuggestedTable(column.name, column.plan->options,
                              ProfileOf(column.plan, table.TimesOf(column), column.values));
   }
-  return text;
+  return text + SuggestedComparisons(table);
 }
 
 int RunSuggest(const Arguments& arguments) {

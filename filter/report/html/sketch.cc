@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "filter/checks/field_log.h"
 #include "filter/checks/list.h"
 #include "filter/report/report.h"
 
@@ -45,7 +46,8 @@ void Sketch::Add(const Shown& sample) {
   const double x = static_cast<double>(sample.time) / kSecond;
   kinds[kKept].Add({x, sample.clean});
   // Its extremes are the first time and the last. The shade says it all for a suspect sample.
-  const bool lasting = sample.reasons != 0 && LastingReason(sample.reasons) != 0;
+  const bool lasting = sample.reasons != 0 &&
+                       ((sample.reasons & kLogCheck) != 0 || LastingReason(sample.reasons) != 0);
   if (lasting) kinds[kLasting].Add({x, x});
   if (sample.flag == Flag::kSuspect && !lasting) kinds[kSuspect].Add({x, sample.value});
   if (sample.flag == Flag::kFail) kinds[kFailed].Add({x, sample.value});

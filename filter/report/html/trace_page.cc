@@ -193,7 +193,7 @@ std::string TracePage::Body() const {
   std::string html = Summary(channels) + "<h2>Traces</h2>\n" +
                      Shortfall(drawn.size(), channels.size()) +
                      Legend({{Mark::kLine, "clean signal"},
-                             {Mark::kShade, "lasting fault"},
+                             {Mark::kShade, "lasting fault, or logged"},
                              {Mark::kFail, "failed"},
                              {Mark::kAbove, "failed, off the scale"},
                              {Mark::kSuspect, "suspect"},
