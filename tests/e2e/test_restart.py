@@ -60,8 +60,9 @@ def test_without_a_state_folder_sigterm_writes_what_is_held(tmp_path):
         assert running.stop() == run("filter", data=halves("table")[0]).out
 
 
-def test_a_version_1_checkpoint_still_loads(tmp_path):
-    fixture = ROOT / "tests/fixtures/checkpoint-v1"
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_checkpoint_of_each_version_still_loads(tmp_path, version):
+    fixture = ROOT / f"tests/fixtures/checkpoint-v{version}"
     shutil.copytree(fixture / "state", tmp_path / "state")
     done = run(
         "filter",
