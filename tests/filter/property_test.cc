@@ -22,19 +22,19 @@ constexpr std::array<std::string_view, 6> kSettings{
     "rate = {suspect = 1, fail = 9}\nflat = {suspect = 3, fail = 6}\nattenuated = {period = 9, "
     "suspect = 0.05}"};
 
-struct Reading {
+struct Datum {
   std::int64_t second;
   std::string channel;
   double value;  // A multiple of 1/1024, so that shifts and doublings are exact.
 };
 
 // Three channels with noise, spikes, steps, holes, gaps, and times that are late or far ahead.
-std::vector<Reading> Feed(std::uint64_t seed, bool with_holes = true) {
+std::vector<Datum> Feed(std::uint64_t seed, bool with_holes = true) {
   std::mt19937_64 random(seed);
   const auto below = [&](std::uint64_t bound) {
     return static_cast<std::int64_t>(random() % bound);
   };
-  std::vector<Reading> feed;
+  std::vector<Datum> feed;
   std::array<std::int64_t, 3> clock{5000, 5000, 5000};
   std::array<double, 3> level{};
   for (std::int64_t left = 1 + below(900); left > 0; --left) {
@@ -52,9 +52,9 @@ std::vector<Reading> Feed(std::uint64_t seed, bool with_holes = true) {
 }
 
 // Two channels that live long enough to be learned, with faults that last.
-std::vector<Reading> FaultyFeed(std::uint64_t seed) {
+std::vector<Datum> FaultyFeed(std::uint64_t seed) {
   std::mt19937_64 random(seed);
-  std::vector<Reading> feed;
+  std::vector<Datum> feed;
   std::array<double, 2> level{20, 300};
   std::array<double, 2> last = level;
   std::array<std::uint64_t, 2> fault{};
@@ -72,9 +72,9 @@ std::vector<Reading> FaultyFeed(std::uint64_t seed) {
   return feed;
 }
 
-std::string Text(std::span<const Reading> feed) {
+std::string Text(std::span<const Datum> feed) {
   std::string text = "time,channel,value\n";
-  for (const Reading& r : feed)
+  for (const Datum& r : feed)
     text += fmt::format("{},{},{}\n", r.second, r.channel, NumberText(r.value));
   return text;
 }
@@ -127,15 +127,15 @@ RC_GTEST_PROP(Property, ShiftsAndScalingsOfTimeAndValueKeepTheFlags, (std::uint6
   const double shift = inferred ? 0 : *rc::gen::inRange(-5000, 5000);
   const std::int64_t stretch = *rc::gen::element(1, 2, 64);
   const std::int64_t delay = *rc::gen::inRange(0, 1'700'000'000);
-  std::vector<Reading> moved = Feed(seed);
-  for (Reading& r : moved) r = {r.second * stretch + delay, r.channel, r.value * scale + shift};
+  std::vector<Datum> moved = Feed(seed);
+  for (Datum& r : moved) r = {r.second * stretch + delay, r.channel, r.value * scale + shift};
   RC_ASSERT(ByChannel(Filtered(config, Text(moved)), 3) ==
             ByChannel(Filtered(config, Text(Feed(seed))), 3));
 }
 
 RC_GTEST_PROP(Property, ACheckpointAtAnyPointChangesNothing, (std::uint64_t seed)) {
   const Config config = AnyConfig();
-  const std::vector<Reading> feed = Feed(seed);
+  const std::vector<Datum> feed = Feed(seed);
   RC_PRE(feed.size() > 1U);
   const std::size_t cut =
       1 + *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, feed.size() - 1));
@@ -151,10 +151,27 @@ RC_GTEST_PROP(Property, LastingFaultsSurviveAnyChunkingAndACheckpoint,
               (std::uint64_t seed, bool hurry)) {
   const Config config = ConfigFrom(fmt::format(
       "output.format = 'records'\n[defaults]\nhindsight = {}", *rc::gen::element(0, 60, 4000)));
-  const std::vector<Reading> feed = FaultyFeed(seed);
+  const std::vector<Datum> feed = FaultyFeed(seed);
   const std::size_t cut = 1 + seed % (feed.size() - 1);
   Stream before(config);
   before.Read(Text(std::span(feed).first(cut)), {1 + seed % 3000}, hurry);
+  Stream after(config);
+  LoadCheckpoint(before.Save(), after.engine.memory());
+  after.Read(Text(std::span(feed).subspan(cut)));
+  RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
+}
+
+RC_GTEST_PROP(Property, ComparisonsSurviveAnyChunkingAndACheckpoint,
+              (std::uint64_t seed, bool faulty)) {
+  const Config config = ConfigFrom(
+      "output.format = 'records'\ncompare = [{channels = ['a', 'b']}, {channels = ['b', 'c'], "
+      "relation = "
+      "'>='}, {channels = ['c'], follow = 'a'}]");
+  const std::vector<Datum> feed = faulty ? FaultyFeed(seed) : Feed(seed);
+  RC_PRE(feed.size() > 1U);
+  const std::size_t cut = 1 + seed % (feed.size() - 1);
+  Stream before(config);
+  before.Read(Text(std::span(feed).first(cut)), {1 + seed % 3000}, seed % 2 == 0);
   Stream after(config);
   LoadCheckpoint(before.Save(), after.engine.memory());
   after.Read(Text(std::span(feed).subspan(cut)));
@@ -190,7 +207,7 @@ RC_GTEST_PROP(Property, TheLastRevisionIsTheFilesVerdict, (std::uint64_t seed, b
   const Config plain = ConfigFrom("output.format = 'records'\n" + settings);
   const Config config =
       ConfigFrom("output = {format = 'records', provisional = true}\n" + settings);
-  const std::vector<Reading> feed = faulty ? FaultyFeed(seed) : Feed(seed);
+  const std::vector<Datum> feed = faulty ? FaultyFeed(seed) : Feed(seed);
   RC_PRE(feed.size() > 1U);
   const std::size_t cut = 1 + seed % (feed.size() - 1);
   Stream before(config);

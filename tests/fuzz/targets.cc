@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include "filter/config/calibration_file.h"
+#include "filter/config/field_log_file.h"
 #include "filter/config/qartod_import.h"
 #include "filter/errors.h"
 #include "filter/formats/message_reader.h"
@@ -22,7 +23,8 @@ constexpr std::array<std::string_view, 8> kOptions{
     "input = {stamp = 'row', prefix = 'p', names = ['a', 'b']}\nlimits = {line_bytes = 64, "
     "channels = 3, message_bytes = 64}",
     "input = {time = ['1', '2'], date_order = 'dmy', decimal = ','}",
-    "analysis = [{kind = 'regress', x = 'ch1', y = 'ch2', window = '10s', step = '5s'}]",
+    "analysis = [{kind = 'regress', x = 'ch1', y = 'ch2', window = '10s', step = '5s'}]\n"
+    "compare = [{channels = ['*']}, {channels = ['ch1', 'ch2'], relation = '>='}]",
     "input = {format = 'records', time_unit = 'd'}"};
 
 const Config& ConfigFor(unsigned char choice) {
@@ -129,12 +131,22 @@ void FuzzMessages(std::string_view data) {
 }
 
 void FuzzSettings(std::string_view data) {
+  Tolerate([&] {
+    Config config = ConfigFrom("");
+    ReadFieldLog(data, "fuzz", config.input, config.cross);
+    Stream stream(config);
+    stream.Read("time,ch1\n1,1\n2,\n3,1e300\n");
+    SaveAndCheck(stream);
+  });
   Tolerate([&] { ConvertQartod(std::string(data), "fuzz"); });
   Tolerate([&] { TankGauge(ReadCalibration(ParseToml(data, "fuzz"))).VolumeAt(100); });
   Tolerate([&] {
     const Value document = ParseToml(data, "fuzz");
-    // A volume names a file to read.
-    if (std::ranges::count(document.items, "volume", &Value::key) > 0) return;
+    // These name files to read.
+    for (const Value& table : document.items) {
+      if (table.key == "volume" || std::ranges::count(table.items, "field_log", &Value::key) > 0)
+        return;
+    }
     const Config config = ConfigSource{}.Build(document);
     Stream stream(config);
     std::string feed = "time,ch1,ch2\n";

@@ -14,7 +14,7 @@ void FuzzMessages(std::string_view data);
 // A workbook's sheet, shared strings, styles and list of sheets, separated by \x1E. They are packed
 // first, so that the reader gets further than the archive's checksums.
 void FuzzWorkbook(std::string_view data);
-// A configuration, a calibration, or an ioos_qc configuration.
+// A configuration, a calibration, a field log, or an ioos_qc configuration.
 void FuzzSettings(std::string_view data);
 // A checkpoint without its checksum, which is added so that the loader gets further than that.
 void FuzzCheckpoint(std::string_view data);
