@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from score_compare import score_compare
 from score_faults import editq, score_clean, score_planted, score_stations
 from score_revisions import score_first_verdicts, score_revised
 from score_spikes import Figures, Tables, run_editq, score_spikes
@@ -26,6 +27,7 @@ PARTS = {
     "spikes": "series",
     "revised": "stations",
     "first": "series",
+    "compare": "stations",
 }
 
 
@@ -79,6 +81,9 @@ def main() -> None:
         elif part == "revised":
             print(part)
             score_revised(tables, command)
+        elif part == "compare":
+            print(part)
+            score_compare(tables["mast-brightwind"], command)
         elif part == "first":
             over_seeds(part, partial(score_first_verdicts, tables, command), args.seeds)
         elif part == "planted":
