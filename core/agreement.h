@@ -84,9 +84,9 @@ class Agreement {
   class Regression;
 
   void Admit(std::span<const double> values);
-  double Follow(std::size_t member, const Regression& regression, const Rule& rule);
+  double Follow(std::size_t i, const Regression& regression, const Rule& rule);
   double Window(const Rule& rule) const;
-  double InWanders(std::size_t member, std::size_t out, const Regression& regression) const;
+  double InWanders(std::size_t i, std::size_t out, const Regression& regression) const;
   void SingleOut(const Regression& regression);
   void Learn(const Regression& regression, double weight);
 

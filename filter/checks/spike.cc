@@ -165,7 +165,9 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   const double rise = trace.y[first] - trace.y[first - 1];
   double& near_misses = rise > 0 ? nature.near_rises : nature.near_falls;
   const SampleNumber since = sample - nature.near_counted;
-  const bool fresh = since > 0 && -since > 2 * w.options.window;
+  // A later scan may come back to a point that is counted already.
+  const SampleNumber behind = nature.near_counted - sample;
+  const bool fresh = since > 0 && behind > 2 * w.options.window;
   if (fresh) {
     const double faded =
         1 + static_cast<double>(sample - std::exchange(nature.near_counted, sample)) / kMemory;

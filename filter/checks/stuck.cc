@@ -133,7 +133,9 @@ class HoldJudge {
     const double count = block_.Summary().count;
     holds_.longest =
         std::max(holds_.longest * (1 - std::min(count / kLongMemory, 1.0)), holds_.lately);
-    if (hold_.flag != Flag::kPass || (holds_.counted += count) < kRecentSamples) return;
+    if (hold_.flag != Flag::kPass) return;
+    holds_.counted += count;
+    if (holds_.counted < kRecentSamples) return;
     holds_.counted = 0;
     holds_.before = std::exchange(holds_.lately, 1);
   }

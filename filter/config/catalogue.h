@@ -50,7 +50,7 @@ class Catalogue {
 
   static Entries Read(const Value& tables);
   static const Entries& BuiltIn();
-  Match Search(std::string_view name, std::string_view unit, const Entry* only) const;
+  Match Search(std::string_view name, std::string_view stated, const Entry* only) const;
 
   Entries own_;
 };

@@ -37,9 +37,10 @@ const Config& ConfigFor(unsigned char choice) {
       }
     }
     for (std::size_t i = 0, plain = configs.size(); i < plain; i += 3) {
-      Config& config = configs.emplace_back(Config(configs[i]));
+      Config config = configs[i];
       config.output.provisional = true;
       config.channels.SetOutput(config.output);
+      configs.push_back(std::move(config));
     }
     return configs;
   }();

@@ -17,7 +17,7 @@ File::Mode WriteMode(const Config& config) {
 }
 
 // Before any output is opened, and so perhaps emptied.
-const Config& WithInputsChecked(const Config& config, std::vector<std::string> paths, bool follow) {
+const Config* WithInputsChecked(const Config& config, std::vector<std::string> paths, bool follow) {
   if (paths.empty()) paths.emplace_back("-");
   follow ? RefuseOverwriting(paths, config.Outputs()) : RequireReadable(paths, config.Outputs());
   // A glob may match an output of an earlier run, but that must not be someone's data.
@@ -26,13 +26,13 @@ const Config& WithInputsChecked(const Config& config, std::vector<std::string> p
     for (const FoundFile& file : FindFiles(path))
       RefuseOverwriting({&file.name, 1}, config.Outputs());
   }
-  return config;
+  return &config;
 }
 
 }  // namespace
 
 FilterRun::FilterRun(const Config& config, const std::vector<std::string>& paths, bool follow)
-    : config_(WithInputsChecked(config, paths, follow)),
+    : config_(*WithInputsChecked(config, paths, follow)),
       directory_(config.max_channels),
       output_(Open(config, engine_, WriteMode(config), true)),
       writer_(config.output, directory_,

@@ -46,7 +46,8 @@ class JsonUnwrapper final : public DocumentConverter {
     indenting_ = false;
     in_line_ = true;
     lines_ += c;
-    if (c == '}' && !in_string_ && depth_ > 0 && --depth_ == 0) EndLine();
+    if (c != '}' || in_string_ || depth_ == 0) return;
+    if (--depth_ == 0) EndLine();
   }
 
   std::string lines_;

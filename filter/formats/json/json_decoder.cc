@@ -185,7 +185,8 @@ class JsonDecoder final : public LineDecoder {
       name_.append(key).push_back('.');
       last_key_size = key.size();
     }
-    if (plan_->times > 1 && !(time = time_.Take(cause_))) return false;
+    if (plan_->times > 1) time = time_.Take(cause_);
+    if (plan_->times > 1 && !time) return false;
     if (plan_->is_record && last_key_size == 0) return Fail("it names no channel");
     if (!time) time = context_.StampRow();
     if (!time && plan_->stamped && options_.time.empty()) {
