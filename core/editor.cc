@@ -5,11 +5,12 @@
 #include <numeric>
 #include <sstream>
 
+#include "core/long_edit.h"
+
 namespace editq {
 namespace {
 
-constexpr int kMaxScans = 10;
-constexpr std::size_t kFewestPoints = 4;
+constexpr std::size_t kMostPointsToRefit = 2000;
 
 template <typename T>
 void EraseAt(std::vector<T>& values, std::size_t i) {
@@ -29,16 +30,10 @@ void CheckLimit(const EditOptions& options, std::size_t points) {
 }  // namespace
 
 bool Editor::MustStop(std::size_t accepted, std::size_t max_rejections) {
-  if (result_.fit.sigma() == 0) {
-    result_.stop = EditStop::kZeroSigma;
-  } else if (result_.rejected.size() >= max_rejections) {
-    result_.stop = EditStop::kMaxRejections;
-  } else if (accepted <= kFewestPoints) {
-    result_.stop = EditStop::kTooFewPoints;
-  } else {
-    return false;
-  }
-  return true;
+  const std::optional<EditStop> cause =
+      CauseToStop(result_.fit.sigma(), result_.rejected.size(), accepted, max_rejections);
+  if (cause) result_.stop = *cause;
+  return cause.has_value();
 }
 
 bool Editor::Scan(double limit, std::size_t max_rejections) {
@@ -69,7 +64,7 @@ const EditResult& Editor::Run(std::span<const double> x, std::span<const double>
   result_.stop = EditStop::kConverged;
   if (MustStop(x.size(), max_rejections)) return result_;
 
-  while (result_.scans < kMaxScans) {
+  while (result_.scans < kMostEditScans) {
     ++result_.scans;
     // The largest residual tells, without a scan, whether one would reject anything.
     const double largest = result_.fit.largest_residual() / result_.fit.sigma();
@@ -106,15 +101,17 @@ EditResult Edit(std::span<const double> x, std::span<const double> y, const Edit
       incredible.push_back(i);
     }
   }
-  if (credible.size() < kFewestPoints) {
+  if (credible.size() < kFewestEditPoints) {
     throw DataError(
         "too few rows: a quadratic and its sigma need 4 credible points, and there are " +
         std::to_string(credible.size()));
   }
   CheckLimit(options, credible.size());
 
-  Editor editor;
-  EditResult result = editor.Run(credible_x, credible_y, options.limit, options.max_rejections);
+  EditResult result =
+      credible.size() > kMostPointsToRefit
+          ? EditLongSet(credible_x, credible_y, options.limit, options.max_rejections)
+          : Editor().Run(credible_x, credible_y, options.limit, options.max_rejections);
   if (!std::isfinite(result.fit.sigma())) throw DataError("x is too large to fit: rescale it");
   if (result.fit.degree() < 2) {
     throw DataError("x has fewer than 3 clearly distinct values, too few for a quadratic");
