@@ -210,7 +210,7 @@ class Bench:
             text=True,
             check=True,
         ).stderr
-        samples = int(re.findall(r"([\d,]+) samples", said)[0].replace(",", ""))
+        samples = int(re.findall(r"([\d,]+) samples in", said)[0].replace(",", ""))
         copies, span = SAMPLES // samples, times[-1] - times[0] + (times[1] - times[0])
         with (self.folder / path.name).open("w") as out:
             out.write("\n".join(lines[:head_lines]) + "\n")
