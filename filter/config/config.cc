@@ -258,6 +258,12 @@ Address ReadAddress(const Value& value) {
   return address;
 }
 
+Nanoseconds Config::LayoutWait() const {
+  // A backlog comes in one piece, so only a fast feed is judged on fewer lines for this.
+  if (output.provisional) return kSecond / 100;
+  return static_cast<Nanoseconds>(std::min(max_delay_seconds.value_or(1), 1.0) * kSecond / 4);
+}
+
 void NameStations(Config& config) {
   std::set<std::string> prefixes;
   if (config.serve.ReadsStdin()) prefixes.insert(config.input.prefix);

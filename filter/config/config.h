@@ -59,6 +59,8 @@ struct Config {
   std::vector<std::string> Outputs() const {
     return {output_path, rejects_path, analysis_path, events_path};
   }
+  // How long a new live feed's lines may gather before its layout is taken from them.
+  Nanoseconds LayoutWait() const;
 
   InputOptions input;
   OutputOptions output{.reasons = AllReasons()};

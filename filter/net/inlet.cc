@@ -26,7 +26,7 @@ Inlet::Inlet(asio::io_context& io, int descriptor, std::string name, InputOption
       closed_(std::move(closed)),
       source_(commons.log, std::move(name)),
       reader_(std::move(options), commons.directory, source_),
-      timer_(commons.max_delay_seconds),
+      timer_(commons.layout_wait),
       origin_(std::make_shared<const Origin>(Origin{NewStream(), source_.name()})),
       anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {
   stream_.non_blocking(true);

@@ -27,7 +27,7 @@ struct InletCommons {
   std::function<bool()> congested;
   std::function<Nanoseconds()> now;
 
-  std::optional<double> max_delay_seconds{};
+  Nanoseconds layout_wait = 0;
   std::size_t most_unfinished_bytes = 0;
   std::size_t unfinished_bytes = 0;  // What all readers hold.
   std::vector<char> buffer{};

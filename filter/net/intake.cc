@@ -110,7 +110,7 @@ Intake::~Intake() {
 }
 
 void Intake::Configure(const Config& config) {
-  commons_.max_delay_seconds = config.max_delay_seconds;
+  commons_.layout_wait = config.LayoutWait();
   commons_.most_unfinished_bytes =
       std::max({config.serve.unfinished_bytes, 2 * config.input.max_line_bytes,
                 2 * config.input.max_message_bytes});

@@ -17,15 +17,10 @@ namespace {
 constexpr std::size_t kReadBytes = std::size_t{128} << 10U;
 constexpr std::size_t kReadsAfterStop = 16;
 constexpr int kPollMilliseconds = 20;
-constexpr Nanoseconds kShortWait = kSecond / 4;
 constexpr Nanoseconds kLongSilence = 2 * kSecond;
 constexpr Nanoseconds kLongWait = 10 * kSecond;
 
 }  // namespace
-
-DetectionTimer::DetectionTimer(std::optional<double> max_delay_seconds)
-    : short_wait_(std::min(
-          kShortWait, static_cast<Nanoseconds>(max_delay_seconds.value_or(1) * kSecond / 4))) {}
 
 bool DetectionTimer::Check(Reader& reader, Nanoseconds now, Nanoseconds last_input) {
   if (!reader.undecided()) {
@@ -46,7 +41,7 @@ struct FileFeed::Input {
         start(file.Position()),
         source(feed.log_, file.name()),
         reader(feed.options_, feed.directory_, source, size ? Peek(feed.peek_buffer_) : FilePeek()),
-        timer(feed.max_delay_seconds_),
+        timer(feed.layout_wait_),
         origin(std::make_shared<const Origin>(Origin{NewStream(), file.name()})) {
     if (feed.layouts_ && (!size || path == "-"))
       page.emplace(*feed.layouts_, "pipe " + path, true, reader);

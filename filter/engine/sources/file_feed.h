@@ -18,7 +18,7 @@ namespace editq {
 // Tells an undecided reader of a live feed when it has waited long enough.
 class DetectionTimer {
  public:
-  explicit DetectionTimer(std::optional<double> max_delay_seconds);
+  explicit DetectionTimer(Nanoseconds short_wait) : short_wait_(short_wait) {}
 
   // Returns true if the reader was hurried, and so may have a batch.
   bool Check(Reader& reader, Nanoseconds now, Nanoseconds last_input);
@@ -50,7 +50,7 @@ class FileFeed final : public Feed {
   void Remember(const SourceMarks& marks) { layouts_.emplace(marks); }
   // The files will be read again when they have grown, so a last line that looks cut is rejected.
   void ExpectGrowth() { growing_ = true; }
-  void SetMaxDelay(std::optional<double> seconds) { max_delay_seconds_ = seconds; }
+  void SetLayoutWait(Nanoseconds wait) { layout_wait_ = wait; }
   // The reader of the current input, or of the last.
   const Reader& reader() const;
 
@@ -66,7 +66,7 @@ class FileFeed final : public Feed {
   InputOptions options_;
   ChannelDirectory& directory_;
   RejectLog& log_;
-  std::optional<double> max_delay_seconds_;
+  Nanoseconds layout_wait_ = kSecond / 4;
   std::optional<LayoutBook> layouts_;
   std::unique_ptr<Input> input_;
   std::vector<char> buffer_;
