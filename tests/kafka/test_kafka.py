@@ -143,7 +143,8 @@ def test_a_fault_opens_and_closes_on_the_events_topic(tmp_path, broker):
     opened, closed = (event for event in events if event["reason"] != "silent")
     assert (opened["open"], opened["start"]) == (True, closed["start"])
     run("filter", "--events", tmp_path / "events", data=table(values))
-    assert closed == json.loads((tmp_path / "events").read_text())
+    piped = [json.loads(line) for line in (tmp_path / "events").read_text().splitlines()]
+    assert [opened, closed] == piped
 
 
 def test_secrets_reach_no_log(tmp_path, broker):
