@@ -70,3 +70,18 @@ def test_dependencies_point_one_way():
             used = re.findall(r'#include "filter/(\w+)/', source.read_text())
             assert [name for name in used if LAYERS.index(name) > rank] == [], source
             assert layer not in BLIND_TO_FORMATS or "formats" not in used, source
+
+
+def test_no_two_files_define_one_name():
+    """The linker would keep one definition in silence, and use it for both."""
+    type_name = r"(?:struct|class|enum(?: class)?) (\w+)(?!\w|::)[^;{]*\{"
+    inline_name = r"inline [^(=\n{]*?(\w+) ?[=({]"
+    homes = {}
+    for source in [*ROOT.glob("core/**/*.[ch]*"), *ROOT.glob("filter/**/*.[ch]*")]:
+        text = re.sub(
+            r"^namespace \{.*?^\}  // namespace$", "", source.read_text(), flags=re.M | re.S
+        )
+        for found in re.finditer(f"^(?:{type_name}|{inline_name})", text, re.M):
+            homes.setdefault(found[1] or found[2], set()).add(source.name)
+    assert "Engine" in homes
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

@@ -39,10 +39,10 @@ std::size_t ColumnNumber(std::string_view reference) {
 }
 
 // A day's fraction is good to the millisecond, and Excel shows no more.
-std::string SerialText(double serial, Shown shown, bool from_1904) {
+std::string SerialText(double serial, CellStyle shown, bool from_1904) {
   constexpr std::int64_t kMillisecondsPerDay = 86'400'000;
   const auto all = static_cast<std::int64_t>(std::rint(serial * kMillisecondsPerDay));
-  if (serial < 1 || (shown == Shown::kClock && serial < 400)) {
+  if (serial < 1 || (shown == CellStyle::kClock && serial < 400)) {
     const std::string clock =
         fmt::format("{:02}:{:02}:{:02}", all / 3'600'000, all / 60'000 % 60, all / 1000 % 60);
     return all % 1000 == 0 ? clock : fmt::format("{}.{:03}", clock, all % 1000);
@@ -51,7 +51,7 @@ std::string SerialText(double serial, Shown shown, bool from_1904) {
       TimeText((all - (from_1904 ? 24107 : 25569) * kMillisecondsPerDay) * 1'000'000);
   text.pop_back();
   text[10] = ' ';
-  return shown == Shown::kDate && all % kMillisecondsPerDay == 0 ? text.substr(0, 10) : text;
+  return shown == CellStyle::kDate && all % kMillisecondsPerDay == 0 ? text.substr(0, 10) : text;
 }
 
 class SheetParser final : public XmlParser {
@@ -73,7 +73,7 @@ class SheetParser final : public XmlParser {
       if (column_ > kMostSheetColumns) throw InputError("the sheet has more than 16,384 columns");
       type_ = Attribute("t");
       const std::size_t style = WholeNumber(Attribute("s"));
-      shown_ = style < parts_.styles.size() ? parts_.styles[style] : Shown::kNumber;
+      shown_ = style < parts_.styles.size() ? parts_.styles[style] : CellStyle::kNumber;
       value_.clear();
     }
   }
@@ -101,7 +101,7 @@ class SheetParser final : public XmlParser {
     if (type_ == "b") return value_ == "0" ? "FALSE" : "TRUE";
     const std::optional<double> number =
         type_.empty() || type_ == "n" ? ReadNumber(value_) : std::nullopt;
-    if (number && shown_ != Shown::kNumber && *number >= 0 && *number < 130'000)
+    if (number && shown_ != CellStyle::kNumber && *number >= 0 && *number < 130'000)
       return SerialText(*number, shown_, parts_.from_1904);
     // 12.3 is stored as 12.300000000000001.
     return number && value_.size() > 15 && value_.find('.') != std::string::npos
@@ -114,7 +114,7 @@ class SheetParser final : public XmlParser {
   std::string line_;
   std::string type_;
   std::string value_;
-  Shown shown_ = Shown::kNumber;
+  CellStyle shown_ = CellStyle::kNumber;
   std::size_t row_ = 0;
   std::size_t column_ = 0;
   std::size_t written_ = 0;

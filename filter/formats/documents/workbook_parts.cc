@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::size_t kMostPartBytes = std::size_t{64} << 20U;
 
-Shown ShownBy(std::string_view code) {
+CellStyle StyleOfCode(std::string_view code) {
   std::string letters;
   for (std::size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
     // "[h]" counts hours; other brackets hold a colour or a locale.
@@ -25,18 +25,18 @@ Shown ShownBy(std::string_view code) {
   }
   letters = Lower(letters);
   if (letters.find("general") != std::string::npos || letters.find('#') != std::string::npos)
-    return Shown::kNumber;
+    return CellStyle::kNumber;
   const bool date = letters.find_first_of("yd") != std::string::npos;
   const bool clock = letters.find_first_of("hs") != std::string::npos;
-  if (date) return clock ? Shown::kDateAndClock : Shown::kDate;
-  return clock ? Shown::kClock : Shown::kNumber;
+  if (date) return clock ? CellStyle::kDateAndClock : CellStyle::kDate;
+  return clock ? CellStyle::kClock : CellStyle::kNumber;
 }
 
 // The formats that have a number and no code.
-Shown ShownByNumber(std::string_view id) {
-  if (IsOneOf(id, "14 15 16 17 27 28 29 30 31 36 50 51 54 57 58")) return Shown::kDate;
-  if (IsOneOf(id, "18 19 20 21 32 33 45 46 47")) return Shown::kClock;
-  return id == "22" ? Shown::kDateAndClock : Shown::kNumber;
+CellStyle StyleOfNumber(std::string_view id) {
+  if (IsOneOf(id, "14 15 16 17 27 28 29 30 31 36 50 51 54 57 58")) return CellStyle::kDate;
+  if (IsOneOf(id, "18 19 20 21 32 33 45 46 47")) return CellStyle::kClock;
+  return id == "22" ? CellStyle::kDateAndClock : CellStyle::kNumber;
 }
 
 // One parser serves all the parts, whose elements' names differ.
@@ -45,7 +45,7 @@ class PartParser final : public XmlParser {
   struct Found {
     WorkbookParts parts;
     std::map<std::string, std::string> targets;  // By a relationship's id, and by its kind.
-    std::map<std::string, Shown> formats;
+    std::map<std::string, CellStyle> formats;
     std::size_t bytes = 0;
   };
 
@@ -77,12 +77,12 @@ class PartParser final : public XmlParser {
     } else if (name == "workbookPr" && !Attribute("date1904").empty()) {
       parts_.from_1904 = IsOneOf(Attribute("date1904"), "1 true");
     } else if (name == "numFmt" && parent() == "numFmts") {
-      found_.formats[Kept(Attribute("numFmtId"))] = ShownBy(Attribute("formatCode"));
+      found_.formats[Kept(Attribute("numFmtId"))] = StyleOfCode(Attribute("formatCode"));
     } else if (name == "xf" && parent() == "cellXfs") {
       const auto own = found_.formats.find(std::string(Attribute("numFmtId")));
       parts_.styles.push_back(own != found_.formats.end() ? own->second
-                                                          : ShownByNumber(Attribute("numFmtId")));
-      Count(sizeof(Shown));
+                                                          : StyleOfNumber(Attribute("numFmtId")));
+      Count(sizeof(CellStyle));
     }
   }
 

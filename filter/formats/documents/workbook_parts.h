@@ -11,7 +11,7 @@
 namespace editq {
 
 // What a cell's number format shows.
-enum class Shown : std::uint8_t { kNumber, kDate, kClock, kDateAndClock };
+enum class CellStyle : std::uint8_t { kNumber, kDate, kClock, kDateAndClock };
 
 struct WorkbookParts {
   // Throws InputError if the archive is no workbook, or passes a limit.
@@ -25,7 +25,7 @@ struct WorkbookParts {
     std::string path;
   };
   std::vector<Sheet> sheets;  // Those that aren't hidden.
-  std::vector<Shown> styles;
+  std::vector<CellStyle> styles;
   bool from_1904 = false;
   std::string strings;
   std::vector<std::uint32_t> string_ends;

@@ -80,7 +80,7 @@ bool IsAside(const std::vector<SampleLine>& lines, const Run& run, const Run& ne
 
 }  // namespace
 
-Block::Block(const std::vector<SampleLine>& lines, std::size_t from) {
+RegularLines::RegularLines(const std::vector<SampleLine>& lines, std::size_t from) {
   const Shape shape = CommonestShape(lines, from);
   TableSample later;
   for (std::size_t i = from; i < lines.size(); ++i) {
@@ -95,7 +95,7 @@ Block::Block(const std::vector<SampleLine>& lines, std::size_t from) {
   }
 }
 
-bool Block::Fits(const SampleLine& line) const {
+bool RegularLines::Fits(const SampleLine& line) const {
   if (!line.MayBeData()) return false;
   const auto stamp = std::ranges::find(looks, Look::kStamp);
   const auto lead = stamp != looks.end() ? stamp : std::ranges::find(looks, Look::kNumber);
@@ -115,7 +115,7 @@ bool Block::Fits(const SampleLine& line) const {
   return line.looks[column] != Look::kText && words <= line.Count(Look::kNumber);
 }
 
-bool Block::Opens(const SampleLine& line) const {
+bool RegularLines::Opens(const SampleLine& line) const {
   if (!Fits(line)) return false;
   if (line.Count(Look::kStamp) > 0 || line.cells.size() == width) return true;
   return std::cmp_less_equal(line.Count(Look::kText), std::ranges::count(looks, Look::kText)) &&

@@ -7,9 +7,9 @@
 namespace editq {
 
 // What the lines of a sample's longest regular block have in common.
-struct Block {
+struct RegularLines {
   // Of the lines from `from` on.
-  Block(const std::vector<SampleLine>& lines, std::size_t from);
+  RegularLines(const std::vector<SampleLine>& lines, std::size_t from);
 
   // Whether the line may be one of its rows, however short or damaged.
   bool Fits(const SampleLine& line) const;

@@ -38,7 +38,7 @@ bool IsNoName(std::string_view cell) {
 }
 
 // Positive for a line that could be the header. `between` other lines part it from the rows.
-double HeaderScore(const SampleLine& line, const Block& block, char separator,
+double HeaderScore(const SampleLine& line, const RegularLines& block, char separator,
                    std::size_t between) {
   const std::size_t words = line.Count(Look::kText);
   if (words == 0 || line.Count(Look::kStamp) > 0 || std::ranges::any_of(line.cells, IsNoName))
@@ -86,7 +86,8 @@ bool IsWritten(const SampleLine& line) { return !line.comment && line.filled > 0
 
 class HeadFinder {
  public:
-  HeadFinder(TableSample& sample, const Block& block, const InputOptions& options, TableSpec& spec)
+  HeadFinder(TableSample& sample, const RegularLines& block, const InputOptions& options,
+             TableSpec& spec)
       : sample_(sample), lines_(sample.lines), block_(block), options_(options), spec_(spec) {}
 
   // Fills the layout's head, and returns the names in it.
@@ -184,13 +185,13 @@ class HeadFinder {
 
   TableSample& sample_;
   const std::vector<SampleLine>& lines_;
-  const Block& block_;
+  const RegularLines& block_;
   const InputOptions& options_;
   TableSpec& spec_;
 };
 
 // Returns how many columns the rows fill.
-std::size_t GatherRows(TableSample& sample, const Block& block, const TableSpec& spec) {
+std::size_t GatherRows(TableSample& sample, const RegularLines& block, const TableSpec& spec) {
   const std::size_t head_size = spec.layout.head.size();
   std::size_t filled = 0;
   std::optional<Stamp> day;
@@ -267,7 +268,7 @@ bool FindHead(TableSample& sample, const InputOptions& options, TableSpec& spec)
   if (dialect_lines > sample.lines.size()) return false;
   const std::size_t chosen = ChooseTable(sample.lines);
   if (dialect_lines > sample.lines.size()) return false;
-  const Block block(sample.lines, dialect_lines > 0 ? dialect_lines : chosen);
+  const RegularLines block(sample.lines, dialect_lines > 0 ? dialect_lines : chosen);
   if (block.width == 0) return false;
   if (dialect_lines == 0) names = HeadFinder(sample, block, options, spec).Read(chosen);
 

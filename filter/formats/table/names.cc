@@ -38,7 +38,7 @@ std::vector<std::string> JoinPhrases(const std::vector<std::string>& words) {
   return names;
 }
 
-bool SuitsColumns(const std::vector<std::string>& names, const Block& block) {
+bool SuitsColumns(const std::vector<std::string>& names, const RegularLines& block) {
   std::size_t needed = names.size();
   while (needed > block.filled && IsEventName(names[needed - 1])) --needed;
   return needed >= block.filled && needed <= block.widest;
@@ -46,7 +46,7 @@ bool SuitsColumns(const std::vector<std::string>& names, const Block& block) {
 
 }  // namespace
 
-std::vector<std::string> Aligned(std::vector<std::string> names, const Block& block,
+std::vector<std::string> Aligned(std::vector<std::string> names, const RegularLines& block,
                                  char separator) {
   const auto stamp = std::ranges::find(block.looks, Look::kStamp) - block.looks.begin();
   if (names.size() >= block.filled || stamp >= std::ssize(names)) return names;
@@ -60,7 +60,8 @@ std::vector<std::string> Aligned(std::vector<std::string> names, const Block& bl
   return names;
 }
 
-std::optional<std::vector<std::string>> SpacedNames(const SampleLine& line, const Block& block) {
+std::optional<std::vector<std::string>> SpacedNames(const SampleLine& line,
+                                                    const RegularLines& block) {
   for (const std::vector<std::string>& words :
        {line.cells, SplitAtWideGaps(line.text), JoinPhrases(line.cells)}) {
     std::vector<std::string> names = Aligned(words, block, ' ');
@@ -69,7 +70,7 @@ std::optional<std::vector<std::string>> SpacedNames(const SampleLine& line, cons
   return std::nullopt;
 }
 
-std::vector<std::string> ListedNames(const Layout& layout, const Block& block,
+std::vector<std::string> ListedNames(const Layout& layout, const RegularLines& block,
                                      const TableSample& sample) {
   std::vector<std::string> names(block.filled);
   std::vector<std::size_t> values;
