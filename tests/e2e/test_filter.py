@@ -76,9 +76,11 @@ def test_a_real_toa5_file():
     assert {line.count(b",") for line in lines[1:-1]} == {33}
 
 
-def test_records_and_tables_give_the_same_verdicts():
+def test_records_and_tables_give_the_same_verdicts(tmp_path):
     wide = run("filter", "--to", "records", data=simulate(*FAULTY)).out
-    assert run("filter", data=simulate(*FAULTY, "--to", "records")).out == wide
+    # From a file: in a pipe that pauses, one channel's rows may overtake another's.
+    narrow = write(tmp_path, "narrow.csv", simulate(*FAULTY, "--to", "records"))
+    assert run("filter", narrow).out == wide
     assert wide.startswith("time,channel,value,flag,reason,clean,uncertainty\n")
 
 
