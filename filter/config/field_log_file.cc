@@ -9,7 +9,9 @@
 #include "filter/formats/decoder.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/table/fields.h"
+#include "filter/io/log.h"
 #include "filter/text/column_names.h"
+#include "filter/text/number.h"
 #include "filter/text/time/date_order_vote.h"
 
 namespace editq {
@@ -132,6 +134,23 @@ void CheckTimes(const LogEntry& entry, TimeStyle style) {
   }
 }
 
+// Such a number is a good time where the data counts its seconds, so it can't be refused.
+void WarnOfSpreadsheetDays(const std::vector<LogEntry>& log) {
+  constexpr double kYear1970 = 25'569;
+  constexpr double kYear2100 = 73'050;
+  for (const LogEntry& entry : log) {
+    for (const std::string* text : {&entry.start, &entry.end}) {
+      const double number = ReadNumber(*text).value_or(0);
+      if (number < kYear1970 || number > kYear2100) continue;
+      Say(fmt::format(
+          "{}: {} is read as a count, not as a spreadsheet's day. If it is a date, format "
+          "the column as dates and save the log again",
+          entry.place, Quoted(*text)));
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 void ReadFieldLog(std::string_view bytes, const std::string& name, const InputOptions& input,
@@ -158,6 +177,7 @@ void ReadFieldLog(std::string_view bytes, const std::string& name, const InputOp
                      .zone = Zone::Named(input.timezone).value_or(Zone()),
                      .unit = input.time_unit};
   for (const LogEntry& entry : rules.log) CheckTimes(entry, rules.log_times);
+  WarnOfSpreadsheetDays(rules.log);
 }
 
 std::string FieldLogRow(const Event& event) {

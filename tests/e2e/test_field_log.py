@@ -126,6 +126,12 @@ def test_an_entry_that_matches_nothing_is_named(tmp_path):
     assert "line 2: no channel matched 'pH'" in run("filter", "--field-log", path, data=data()).err
 
 
+def test_a_date_saved_as_a_number_is_named(tmp_path):
+    path = write(tmp_path, "log.csv", HEAD + "ph_1,45385.25,45385.5,fail")
+    said = run("filter", "--field-log", path, data=data()).err
+    assert said.count("line 2: '45385.25' is read as a count, not as a spreadsheet's day") == 1
+
+
 def test_events_can_be_reviewed_and_fed_back(tmp_path):
     values = noisy([5] * 900)
     values[500:700] = [values[500]] * 200
