@@ -82,6 +82,6 @@ def test_no_two_files_define_one_name():
             r"^namespace \{.*?^\}  // namespace$", "", source.read_text(), flags=re.M | re.S
         )
         for found in re.finditer(f"^(?:{type_name}|{inline_name})", text, re.M):
-            homes.setdefault(found[1] or found[2], set()).add(source.name)
+            homes.setdefault(found[1] or found[2], set()).add(source)
     assert "Engine" in homes
     assert {name: files for name, files in homes.items() if len(files) > 1} == {}
