@@ -136,12 +136,10 @@ void CheckTimes(const LogEntry& entry, TimeStyle style) {
 
 // Such a number is a good time where the data counts its seconds, so it can't be refused.
 void WarnOfSpreadsheetDays(const std::vector<LogEntry>& log) {
-  constexpr double kYear1970 = 25'569;
-  constexpr double kYear2100 = 73'050;
   for (const LogEntry& entry : log) {
     for (const std::string* text : {&entry.start, &entry.end}) {
       const double number = ReadNumber(*text).value_or(0);
-      if (number < kYear1970 || number > kYear2100) continue;
+      if (number < kSpreadsheet1970 || number > kSpreadsheet2100) continue;
       Say(fmt::format(
           "{}: {} is read as a count, not as a spreadsheet's day. If it is a date, format "
           "the column as dates and save the log again",

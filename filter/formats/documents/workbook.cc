@@ -48,7 +48,7 @@ std::string SerialText(double serial, CellStyle shown, bool from_1904) {
     return all % 1000 == 0 ? clock : fmt::format("{}.{:03}", clock, all % 1000);
   }
   std::string text =
-      TimeText((all - (from_1904 ? 24107 : 25569) * kMillisecondsPerDay) * 1'000'000);
+      TimeText((all - (from_1904 ? 24107 : kSpreadsheet1970) * kMillisecondsPerDay) * 1'000'000);
   text.pop_back();
   text[10] = ' ';
   return shown == CellStyle::kDate && all % kMillisecondsPerDay == 0 ? text.substr(0, 10) : text;

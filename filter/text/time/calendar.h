@@ -15,6 +15,10 @@ inline constexpr Nanoseconds kMinute = 60 * kSecond;
 inline constexpr Nanoseconds kHour = 60 * kMinute;
 inline constexpr Nanoseconds kDay = 24 * kHour;
 
+// The days on which 1970 and 2100 begin, as spreadsheets count them.
+inline constexpr int kSpreadsheet1970 = 25'569;
+inline constexpr int kSpreadsheet2100 = 73'050;
+
 struct Date {
   int year = 1970;
   int month = 1;

@@ -52,7 +52,7 @@ struct DayCount {
 };
 constexpr std::array<DayCount, 4> kDayCounts{
     {{"modified Julian days, ", "mjd", 15020, 88069, -40587 * kDay},
-     {"spreadsheet days, ", "date", 25569, 73050, -25569 * kDay},
+     {"spreadsheet days, ", "date", kSpreadsheet1970, kSpreadsheet2100, -(kSpreadsheet1970* kDay)},
      {"MATLAB days, ", "date", 693962, 767011, 0},
      {"Julian days, ", "j", 2415020, 2488070, 0}}};
 
