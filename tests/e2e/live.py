@@ -26,6 +26,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@contextlib.contextmanager
+def closed_port():
+    """A port that refuses connections, and that nothing else can take meanwhile."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
+
+
 class Running:
     """An editq process that writes to files in `folder`. Leaving the `with` block ends it."""
 

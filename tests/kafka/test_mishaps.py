@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from broker import Worker
 from harness import START, noisy, run, simulate, write
-from live import free_port, until
+from live import closed_port, free_port, until
 
 
 def readings(first, count, channel="x"):
@@ -30,12 +30,15 @@ def await_commit(worker, samples):
 
 
 def test_a_worker_with_no_broker_is_unhealthy_and_says_why(tmp_path):
-    nobody = SimpleNamespace(address=f"127.0.0.1:{free_port()}")
-    with Worker(tmp_path, nobody, "t", "n") as worker:
-        until(lambda: worker.get("/healthz") and worker.status == 503, 20)
-        until(lambda: "Connection refused" in worker.get("/healthz"))
-        assert worker.status == 503
-        worker.stop()
+    with closed_port() as port:
+        nobody = SimpleNamespace(address=f"127.0.0.1:{port}")
+        with Worker(tmp_path, nobody, "t", "n") as worker:
+            until(lambda: "joining again" in worker.log())
+            until(lambda: worker.get("/healthz") and worker.status == 503)
+            health = worker.get("/healthz")
+            assert health.startswith("cannot reach the brokers"), worker.log()
+            assert "Connection refused" in health, worker.log()
+            worker.stop()
 
 
 def test_health_follows_the_broker(tmp_path, broker):

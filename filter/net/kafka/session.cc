@@ -68,7 +68,8 @@ KafkaSession::KafkaSession(const Config& config, WorkerCounts& counts,
 KafkaSession::~KafkaSession() {
   leaving_ = true;
   analyses_.SetDeadline(0, "the worker goes back to its last commit, and will analyse them then");
-  rd_kafka_consumer_close(consumer_.get());
+  // This waits without limit, and has nothing to do for one that never joined.
+  if (subscribed_) rd_kafka_consumer_close(consumer_.get());
   Release();
 }
 
@@ -83,7 +84,8 @@ TopicShape KafkaSession::ReachBrokers() {
     try {
       return producer_.client().ShapeOf(options_.input_topic, wait_ms);
     } catch (const KafkaError& error) {
-      const bool failing = producer_.client().TakeTrouble() && wait_ms > kProbeMs;
+      // librdkafka may tell of a failure only once, so the first wait leaves that for the second.
+      const bool failing = wait_ms > kProbeMs && producer_.client().TakeTrouble();
       if (stop_ || error.permanent() || failing || 2 * wait_ms > kKafkaTimeoutMs) throw;
     }
   }
@@ -96,6 +98,7 @@ void KafkaSession::Join() {
   rd_kafka_topic_partition_list_add(topics.get(), options_.input_topic.c_str(),
                                     RD_KAFKA_PARTITION_UA);
   Ensure(rd_kafka_subscribe(consumer_.get(), topics.get()), "join the group");
+  subscribed_ = true;
 }
 
 Partition::Outputs KafkaSession::OutputsFor(int number) {

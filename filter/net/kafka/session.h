@@ -80,6 +80,7 @@ class KafkaSession {
   AnalysisThread analyses_;
   std::map<int, Owned> owned_;
   std::exception_ptr failure_;  // From within librdkafka's call to Rebalance.
+  bool subscribed_ = false;
   bool leaving_ = false;
   std::string outage_;
   Nanoseconds last_message_ = 0;
