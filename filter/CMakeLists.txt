@@ -1,5 +1,4 @@
 find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 REQUIRED)
 find_package(EXPAT REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
@@ -12,7 +11,7 @@ find_library(CCTZ_LIBRARY cctz REQUIRED)
 find_library(ZIP_LIBRARY zip REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-list(FILTER sources EXCLUDE REGEX "/filter/(net|cli)/")
+list(FILTER sources EXCLUDE REGEX "/filter/(library|net|cli)/[^/]*(/[^/]*)?$")
 add_library(editq_filter STATIC ${sources})
 editq_compile_options(editq_filter)
 set(catalogue ${PROJECT_SOURCE_DIR}/configs/quantities.toml)
@@ -25,6 +24,25 @@ target_link_libraries(editq_filter
   PRIVATE simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB
           Boost::headers EXPAT::EXPAT ${CCTZ_LIBRARY} ${ZIP_LIBRARY})
 
+file(GLOB sources CONFIGURE_DEPENDS library/*.cc)
+add_library(editq_library OBJECT ${sources})
+editq_compile_options(editq_library)
+target_include_directories(editq_library PUBLIC include)
+target_link_libraries(editq_library PUBLIC editq_filter)
+
+# A wheel needs nothing more.
+if(SKBUILD)
+  return()
+endif()
+
+add_library(editq_shared SHARED $<TARGET_OBJECTS:editq_library>)
+set_target_properties(editq_shared PROPERTIES OUTPUT_NAME editq EXPORT_NAME filter
+  VERSION ${PROJECT_VERSION} SOVERSION 1)
+target_compile_features(editq_shared PUBLIC cxx_std_20)
+target_link_libraries(editq_shared PRIVATE $<BUILD_INTERFACE:editq_filter>)
+target_link_options(editq_shared PRIVATE LINKER:--exclude-libs,ALL)
+
+find_package(CLI11 REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS net/*.cc)
 if(EDITQ_KAFKA)
   find_library(RDKAFKA_LIBRARY rdkafka)

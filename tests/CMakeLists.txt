@@ -9,8 +9,8 @@ endif()
 
 # Never built: it tells clang-tidy how the sources of other builds compile.
 add_library(editq_lint_only OBJECT EXCLUDE_FROM_ALL
-  fuzz/main.cc ../filter/net/no_kafka.cc ../examples/library/main.cc)
-target_link_libraries(editq_lint_only PRIVATE editq_filter)
+  fuzz/main.cc ../filter/net/no_kafka.cc ../examples/library/main.cc ../examples/library/embed.cc)
+target_link_libraries(editq_lint_only PRIVATE editq_library)
 
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
@@ -18,7 +18,7 @@ find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.cc filter/*.cc)
 add_executable(editq_tests ${sources})
 target_link_libraries(editq_tests
-  PRIVATE editq_fuzz_targets GTest::gmock GTest::gtest_main ${RAPIDCHECK_LIBRARY})
+  PRIVATE editq_fuzz_targets editq_library GTest::gmock GTest::gtest_main ${RAPIDCHECK_LIBRARY})
 target_compile_definitions(editq_tests PRIVATE EDITQ_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The code under test is optimised. The tests themselves need only compile quickly.
 target_compile_options(editq_tests PRIVATE -O0)

@@ -23,4 +23,5 @@ test "${COMPREPLY[*]}" = --window
 cmake -S usr/share/editq/examples/library -B outside -G Ninja -DCMAKE_PREFIX_PATH="$root/usr" >/dev/null
 cmake --build outside >/dev/null
 outside/edit_series | grep -q '^point 12: 40 -> 21.2'
+outside/embed | grep -qx 'air_temp: 45 -> 20.[0-9]* (spike)'
 echo "The package works."

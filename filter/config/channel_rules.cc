@@ -94,9 +94,14 @@ std::shared_ptr<const ChannelPlan> ChannelRules::PlanFor(const ChannelDirectory&
   if (found == families_.end()) found = families_.emplace(matches, NewFamily(matches, name)).first;
   Family& family = found->second;
   const std::string_view unit = family.unit.empty() ? directory.Unit(id) : family.unit;
-  const Catalogue::Match match = family.quantity.empty()
-                                     ? catalogue_.Identify(field, unit)
-                                     : catalogue_.Named(family.quantity, field, unit);
+  Catalogue::Match match;
+  if (!family.quantity.empty()) {
+    match = catalogue_.Named(family.quantity, field, unit);
+  } else {
+    const std::string_view standard_name = directory.StandardName(id);
+    if (!standard_name.empty()) match = catalogue_.Identify(standard_name, unit);
+    if (match.entry == nullptr) match = catalogue_.Identify(field, unit);
+  }
   std::shared_ptr<const ChannelPlan>& plan = family.plans[match];
   if (plan) return plan;
   ChannelPlan made = Combine(family.rules, match);

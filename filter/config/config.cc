@@ -223,6 +223,7 @@ const Keys<Config> kTables{
 };
 
 void Apply(const Override& setting, Config& config) {
+  if (setting.table.empty()) return kTables.Set(config, setting.value);
   Value table;
   table.kind = Value::Kind::kTable;
   table.key = setting.table;

@@ -94,7 +94,7 @@ void NameStations(Config& config);
 
 // A setting from the command line, for a table of the configuration.
 struct Override {
-  std::string table;
+  std::string table;  // If empty, the value is a whole table.
   Value value;
   std::string channel;  // For one channel or glob only.
 };

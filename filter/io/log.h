@@ -1,6 +1,8 @@
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace editq {
 
@@ -17,6 +19,18 @@ void SetLogStyle(LogStyle style);
 void Inform(std::string_view text);
 void Say(std::string_view text);
 void Complain(std::string_view text);
+
+// While it lasts, this thread prints nothing. Its first thousand warnings go to a list instead.
+class WarningCatcher {
+ public:
+  explicit WarningCatcher(std::vector<std::string>& warnings);
+  WarningCatcher(const WarningCatcher&) = delete;
+  WarningCatcher& operator=(const WarningCatcher&) = delete;
+  ~WarningCatcher();
+
+ private:
+  std::vector<std::string>* outer_;
+};
 
 // Shows `text` on the last line of a terminal, until the next call to any of these.
 void ShowProgress(std::string_view text);

@@ -27,7 +27,7 @@ ChannelDirectory::Entry& ChannelDirectory::Add(std::string_view name, std::size_
 }
 
 ChannelId ChannelDirectory::Search(std::string_view name, std::size_t field_size,
-                                   std::string_view unit) {
+                                   std::string_view unit, std::string_view standard_name) {
   auto found = ids_.find(name);
   if (found == ids_.end()) {
     const bool full = ids_.size() >= limit_ || (free_.empty() && next_ == kMostChannels);
@@ -35,6 +35,7 @@ ChannelId ChannelDirectory::Search(std::string_view name, std::size_t field_size
     Entry& entry = Add(name, field_size);
     entry.listed = true;
     entry.unit = unit.substr(0, kLongestName);
+    entry.standard_name = standard_name.substr(0, kLongestName);
     found = ids_.emplace(entry.name, entry.id).first;
   }
   Entry& entry = At(found->second);

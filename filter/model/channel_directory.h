@@ -28,14 +28,15 @@ class ChannelDirectory {
 
   // The number of `name`, whose last `field_size` bytes are the name of the measured quantity, as
   // "temp" is in "north.temp". Returns kNoChannel past a limit, and Refusal says which. A
-  // channel keeps the unit that it first came with.
-  ChannelId Find(std::string_view name, std::size_t field_size, std::string_view unit = {}) {
+  // channel keeps the unit and the CF standard name that it first came with.
+  ChannelId Find(std::string_view name, std::size_t field_size, std::string_view unit = {},
+                 std::string_view standard_name = {}) {
     // Feeds go round their channels in a fixed order, so try what followed the last time.
     if (last_ != nullptr) {
       Entry* guess = last_->follower;
       if (guess != nullptr && guess->listed && SameText(guess->name, name)) return Use(*guess);
     }
-    return Search(name, field_size, unit);
+    return Search(name, field_size, unit, standard_name);
   }
   // A number for a channel that no input has: Find doesn't know it, and it is never forgotten.
   ChannelId Reserve(std::string_view name) { return Add(name, name.size()).id; }
@@ -46,6 +47,7 @@ class ChannelDirectory {
     return Name(id).substr(Name(id).size() - At(id).field_size);
   }
   std::string_view Unit(ChannelId id) const { return At(id).unit; }
+  std::string_view StandardName(ChannelId id) const { return At(id).standard_name; }
   // Whether the name can stand in any format with no quoting or escaping.
   bool IsPlain(ChannelId id) const { return At(id).plain; }
   std::size_t size() const { return ids_.size(); }
@@ -68,6 +70,7 @@ class ChannelDirectory {
     bool plain = false;
     bool listed = false;
     std::string unit;
+    std::string standard_name;
   };
   using Page = std::array<Entry, kPage>;
 
@@ -78,7 +81,8 @@ class ChannelDirectory {
     return entry.id;
   }
   Entry& Add(std::string_view name, std::size_t field_size);
-  ChannelId Search(std::string_view name, std::size_t field_size, std::string_view unit);
+  ChannelId Search(std::string_view name, std::size_t field_size, std::string_view unit,
+                   std::string_view standard_name);
 
   std::size_t limit_;
   // Pages never move, which is what lets other threads read them.

@@ -50,6 +50,7 @@ class Saver {
       record.set_name(std::string(memory_.directory.Name(id)));
       record.set_field_size(static_cast<std::uint32_t>(memory_.directory.Field(id).size()));
       record.set_unit(std::string(memory_.directory.Unit(id)));
+      record.set_standard_name(std::string(memory_.directory.StandardName(id)));
       Store(channels.Find(id)->state(), record);
       if (const RowMemory::Track* track = memory_.inputs.rows.Find(id))
         Store(*track, *record.mutable_arrivals());
@@ -197,7 +198,8 @@ class Loader {
   }
 
   void LoadChannel(const stored::Channel& record) {
-    const ChannelId id = memory_.directory.Find(record.name(), record.field_size(), record.unit());
+    const ChannelId id = memory_.directory.Find(record.name(), record.field_size(), record.unit(),
+                                                record.standard_name());
     if (id == kNoChannel && record.name().size() <= ChannelDirectory::kLongestName) {
       throw UsageError("the checkpoint can't be loaded: " +
                        memory_.directory.Refusal(record.name()));

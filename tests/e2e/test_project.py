@@ -10,7 +10,7 @@ from harness import EDITQ, ROOT, run, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = """core text io model formats simulation checks pipeline analysis state config report
-    engine net cli""".split()
+    engine library net cli""".split()
 BLIND_TO_FORMATS = ["checks", "pipeline", "analysis"]
 
 
