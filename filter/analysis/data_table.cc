@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "editq/data_error.h"
+#include "filter/checks/channel_plan.h"
 #include "filter/errors.h"
 #include "filter/text/column_names.h"
 #include "filter/text/text.h"
@@ -25,6 +26,12 @@ std::vector<Variable> Selection::Variables() const {
   std::vector<Variable> variables;
   for (std::size_t i = 0; i < names.size(); ++i) variables.push_back({names[i], columns[i]});
   return variables;
+}
+
+void DataTable::Column::SetPlan(std::shared_ptr<const ChannelPlan> channel_plan) {
+  plan = std::move(channel_plan);
+  for (const double sentinel : plan->options.missing)
+    std::ranges::replace(values, sentinel, kNoValue);
 }
 
 bool DataTable::Has(std::string_view name) const {

@@ -31,6 +31,9 @@ struct Selection {
 // has, since channels on their own clocks share few rows. NaN marks a missing or failed sample.
 struct DataTable {
   struct Column {
+    // The values that it calls missing become NaN.
+    void SetPlan(std::shared_ptr<const ChannelPlan> channel_plan);
+
     std::string name;
     std::vector<double> values;       // In the order in which they came,
     std::vector<std::uint32_t> rows;  // and the row of each, from 0.

@@ -30,13 +30,34 @@ std::string Abridged(std::string_view text) {
   return kept;
 }
 
+std::string PageOf(const Report& report) {
+  const std::string text = report.Text();
+  const std::string title = text.substr(0, text.find('\n'));
+  return Page(title, report.Charts() + "<h2>Figures</h2>\n<pre>" +
+                         Html(Abridged(std::string_view(text).substr(title.size()))) + "</pre>\n");
+}
+
+std::string JsonOf(const Report& report) {
+  JsonWriter json;
+  report.AddTo(json.BeginObject());
+  return json.EndObject().text();
+}
+
 }  // namespace
 
 DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::string>& paths) {
   Config config = arguments.config.Load();
   config.input.for_analysis = true;
   config.input.drop_failed = !arguments.Has("--keep-failed");
-  return LoadTable(paths, config);
+  if (arguments.host == nullptr || paths.empty() || !arguments.host->tables.contains(paths[0]))
+    return LoadTable(paths, config);
+  DataTable table = arguments.host->tables[paths[0]];
+  ChannelDirectory directory;
+  for (DataTable::Column& column : table.columns) {
+    const ChannelId id = directory.Reserve(column.name);
+    column.SetPlan(config.channels.PlanFor(directory, id));
+  }
+  return table;
 }
 
 Selection SelectXAndY(const Arguments& arguments) {
@@ -53,21 +74,14 @@ Selection SelectXAndY(const Arguments& arguments) {
 }
 
 int Present(const Arguments& arguments, const Report& report) {
-  if (arguments.Has("--html")) {
-    const std::string text = report.Text();
-    const std::string title = text.substr(0, text.find('\n'));
-    OpenOutput(arguments, "--html")
-        .Write(Page(title, report.Charts() + "<h2>Figures</h2>\n<pre>" +
-                               Html(Abridged(std::string_view(text).substr(title.size()))) +
-                               "</pre>\n"));
+  if (arguments.Has("--html")) OpenOutput(arguments, "--html").Write(PageOf(report));
+  if (AnalysisHost* host = arguments.host) {
+    host->text = report.Text();
+    host->json = JsonOf(report);
+    host->page = PageOf(report);
+  } else {
+    Print(arguments.Has("--json") ? JsonOf(report) + "\n" : report.Text());
   }
-  if (!arguments.Has("--json")) {
-    Print(report.Text());
-    return 0;
-  }
-  JsonWriter json;
-  report.AddTo(json.BeginObject());
-  Print(json.EndObject().text() + "\n");
   return 0;
 }
 

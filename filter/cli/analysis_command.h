@@ -7,6 +7,14 @@
 
 namespace editq {
 
+// A program that runs an analysis within itself. It takes the results, and may supply the data.
+struct AnalysisHost {
+  std::map<std::string, DataTable> tables;  // Each stands for the file of its name.
+  std::string text;
+  std::string json;
+  std::string page;
+};
+
 DataTable LoadForAnalysis(const Arguments& arguments, const std::vector<std::string>& paths);
 
 // The columns of --x, or every measurement, and then that of --y if it is given.

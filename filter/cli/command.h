@@ -26,7 +26,11 @@ struct Option {
 };
 using Options = std::vector<Option>;
 
+struct AnalysisHost;
+
 struct Arguments {
+  void Add(const Option& option, const std::string& word);
+
   bool Has(std::string_view flag) const { return given.contains(flag); }
   std::vector<Value> All(std::string_view flag) const;
   std::optional<Value> Get(std::string_view flag) const;
@@ -39,6 +43,7 @@ struct Arguments {
   std::map<std::string, std::vector<std::string>, std::less<>> given;
   ConfigSource config;
   AnalysisOptions analysis;  // What the options with a setting in "analysis" say.
+  AnalysisHost* host = nullptr;
 };
 
 struct Command {
@@ -76,6 +81,9 @@ Command SimulateCommand();
 Command ManualCommand();
 
 std::vector<Command> AllCommands();
+
+// Throws UsageError if an output would replace an input.
+void GuardInputs(const Command& command, const Arguments& arguments);
 
 // The file of that option, or stdout.
 File OpenOutput(const Arguments& arguments, std::string_view flag = "--output");

@@ -4,8 +4,6 @@
 
 #include "core/kernels/kernels.h"
 #include "filter/cli/command.h"
-#include "filter/config/analysis_keys.h"
-#include "filter/config/overwriting.h"
 #include "filter/errors.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
@@ -37,53 +35,14 @@ void Declare(const Command& command, CLI::App& app) {
   sub.footer(footer);
 }
 
-Override OverrideFor(const Option& option, std::string word) {
-  Override setting;
-  const std::size_t dot = option.setting.find('.');
-  setting.table = option.setting.substr(0, dot);
-  const std::size_t equals = word.rfind('=');
-  if (option.value.starts_with("[CHANNEL=]") && equals != std::string::npos) {
-    setting.channel = word.substr(0, equals);
-    word.erase(0, equals + 1);
-  }
-  const std::string switched = option.long_flag().starts_with("--no-") ? "false" : "true";
-  if (option.value == "CHANNEL") setting.channel = std::exchange(word, switched);
-  setting.value =
-      Value::Word(std::string(option.long_flag()), option.value.empty() ? switched : word);
-  setting.value.key = option.setting.substr(dot + 1);
-  return setting;
-}
-
 Arguments Collect(const Command& command, const CLI::App& sub) {
   Arguments arguments;
   if (command.files != Command::Files::kNone) arguments.files = sub.get_option("FILE")->results();
   for (const Option& option : command.options) {
-    const std::string flag(option.long_flag());
-    for (const std::string& word : sub.get_option(flag)->results()) {
-      arguments.given[flag].push_back(word);
-      if (option.setting.starts_with("analysis.")) {
-        AnalysisKeys().Set(arguments.analysis, OverrideFor(option, word).value);
-      } else if (!option.setting.empty()) {
-        arguments.config.overrides.push_back(OverrideFor(option, word));
-      }
-    }
+    for (const std::string& word : sub.get_option(std::string(option.long_flag()))->results())
+      arguments.Add(option, word);
   }
-  arguments.config.path = arguments.Text("--config");
   return arguments;
-}
-
-// The files that a configuration names are checked where it is read.
-void GuardInputs(const Command& command, const Arguments& arguments) {
-  std::vector<std::string> inputs = arguments.files;
-  const bool reads_stdin = command.files != Command::Files::kNone && command.name != "serve";
-  if (inputs.empty() && reads_stdin) inputs.emplace_back("-");
-  for (const char* flag : {"--config", "--calibration", "--from-qartod", "--field-log"})
-    inputs.push_back(arguments.Text(flag));
-  std::vector<std::string> outputs;
-  for (const char* flag :
-       {"--output", "--html", "--save", "--truth", "--rejects", "--events", "--analysis-output"})
-    outputs.push_back(arguments.Text(flag));
-  RefuseOverwriting(inputs, outputs);
 }
 
 void ChooseKernels() {
@@ -126,6 +85,13 @@ int Run(int argc, char** argv) {
 }
 
 }  // namespace
+
+std::vector<Command> AllCommands() {
+  return {FilterCommand(),  ServeCommand(),    SendCommand(),  FitCommand(),   EsdCommand(),
+          RegressCommand(), LeverageCommand(), TankCommand(),  CheckCommand(), SuggestCommand(),
+          ReportCommand(),  SimulateCommand(), ManualCommand()};
+}
+
 }  // namespace editq
 
 int main(int argc, char** argv) {

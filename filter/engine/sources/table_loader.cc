@@ -45,9 +45,7 @@ DataTable LoadTable(const std::vector<std::string>& paths, Config& config) {
   }
   for (ChannelId id = 0; id < table.columns.size(); ++id) {
     DataTable::Column& column = table.columns[id];
-    column.plan = config.channels.PlanFor(directory, id);
-    for (const double sentinel : column.plan->options.missing)
-      std::ranges::replace(column.values, sentinel, kNoValue);
+    column.SetPlan(config.channels.PlanFor(directory, id));
     column.auxiliary = auxiliary.contains(directory.Field(id));
   }
   bool timed = spec == nullptr;
