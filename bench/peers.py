@@ -2,12 +2,14 @@
 """What users run today: `peers.py ioos_qc|hampel FILE` writes the table with flags to stdout."""
 
 import sys
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 
-def with_ioos_qc(values: np.ndarray) -> dict[str, np.ndarray]:
+def with_ioos_qc(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     from ioos_qc import qartod
 
     in_range = qartod.gross_range_test(values, fail_span=(0, 50))
@@ -15,12 +17,12 @@ def with_ioos_qc(values: np.ndarray) -> dict[str, np.ndarray]:
     return {"flag": qartod.qartod_compare([in_range, spikes])}
 
 
-def with_hampel(values: np.ndarray) -> dict[str, np.ndarray]:
+def with_hampel(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     import bottleneck
 
     window, limit = 11, 6
 
-    def centred_median(series: np.ndarray) -> np.ndarray:
+    def centred_median(series: NDArray[Any]) -> NDArray[Any]:
         return np.roll(bottleneck.move_median(series, window, min_count=1), -(window // 2))
 
     median = centred_median(values)

@@ -143,9 +143,10 @@ def cost(case: Case, size: int) -> tuple[float, float]:
 def estimate(case: Case, size: int) -> str | None:
     """What it says of its time, in its first seconds."""
     prepare(case, size)
-    with open("log", "w") as log, subprocess.Popen(
-        command_for(case, size), stdout=subprocess.DEVNULL, stderr=log
-    ) as child:
+    with (
+        open("log", "w") as log,
+        subprocess.Popen(command_for(case, size), stdout=subprocess.DEVNULL, stderr=log) as child,
+    ):
         began = time.monotonic()
         try:
             while time.monotonic() - began < SECONDS_TO_ESTIMATE:

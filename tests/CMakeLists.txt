@@ -12,6 +12,14 @@ add_library(editq_lint_only OBJECT EXCLUDE_FROM_ALL
   fuzz/main.cc ../filter/net/no_kafka.cc ../examples/library/main.cc ../examples/library/embed.cc)
 target_link_libraries(editq_lint_only PRIVATE editq_library)
 
+find_path(EDITQ_PYBIND_HEADERS pybind11/pybind11.h)
+find_package(Python3 QUIET COMPONENTS Development.Module)
+if(EDITQ_PYBIND_HEADERS AND Python3_FOUND)
+  file(GLOB bindings CONFIGURE_DEPENDS ../python/native/*.cc)
+  add_library(editq_lint_python OBJECT EXCLUDE_FROM_ALL ${bindings})
+  target_link_libraries(editq_lint_python PRIVATE editq_library Python3::Module)
+endif()
+
 find_package(GTest REQUIRED)
 find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 

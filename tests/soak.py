@@ -36,9 +36,11 @@ class Relay:
             threading.Thread(target=self.carry, args=[self.server.accept()[0]], daemon=True).start()
 
     def carry(self, near):
-        with near, contextlib.suppress(OSError), socket.create_connection(
-            ("127.0.0.1", self.target)
-        ) as far:
+        with (
+            near,
+            contextlib.suppress(OSError),
+            socket.create_connection(("127.0.0.1", self.target)) as far,
+        ):
             threading.Thread(target=self.copy, args=[far, near, float("inf")], daemon=True).start()
             self.cuts += self.copy(near, far, random.uniform(1e7, 6e7))
 

@@ -42,9 +42,12 @@ def test_an_output_that_is_gone_starts_again_with_its_header(tmp_path, command, 
 
 def test_a_daemon_that_cannot_make_its_output_again_stops(tmp_path):
     (tmp_path / "folder").mkdir()
-    with (tmp_path / "stdout").open("w") as stdout, Running(
-        tmp_path, "serve", *PROMPT, "-o", tmp_path / "folder/out", stdout=stdout
-    ) as running:
+    with (
+        (tmp_path / "stdout").open("w") as stdout,
+        Running(
+            tmp_path, "serve", *PROMPT, "-o", tmp_path / "folder/out", stdout=stdout
+        ) as running,
+    ):
         until((tmp_path / "folder/out").exists)
         shutil.rmtree(tmp_path / "folder")
         running.feed(headed(0, 50))

@@ -6,6 +6,7 @@ import os
 import pty
 import subprocess
 from datetime import UTC, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 import pytest
 from harness import (
@@ -21,7 +22,6 @@ from harness import (
     verdicts,
     write,
 )
-from zoneinfo import ZoneInfo
 
 # Hourly from 11 March 2024, which takes it past the 12th.
 TIMES = [datetime(2024, 3, 11, 20, tzinfo=UTC) + timedelta(hours=i) for i in range(90)]

@@ -152,9 +152,10 @@ def test_a_bad_batch_is_refused_and_the_next_is_taken(tmp_path, client):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_after_kill_9_every_acknowledged_sample_is_in_the_output(tmp_path, client, threads):
-    with Daemon(
-        tmp_path, "--to", "records", "--threads", threads
-    ) as daemon, daemon.connect() as connection:
+    with (
+        Daemon(tmp_path, "--to", "records", "--threads", threads) as daemon,
+        daemon.connect() as connection,
+    ):
 
         def flood():
             try:

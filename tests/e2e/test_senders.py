@@ -248,9 +248,12 @@ def test_unfinished_lines_are_limited_in_sum(tmp_path):
 @contextlib.contextmanager
 def deaf_server(address, port=0):
     """A port whose queue is full, so that a call gets no answer."""
-    with socket.create_server(
-        (address, port), family=socket.AF_INET6 if ":" in address else socket.AF_INET, backlog=0
-    ) as server, socket.create_connection(server.getsockname()[:2]):
+    with (
+        socket.create_server(
+            (address, port), family=socket.AF_INET6 if ":" in address else socket.AF_INET, backlog=0
+        ) as server,
+        socket.create_connection(server.getsockname()[:2]),
+    ):
         yield server.getsockname()[1]
 
 
@@ -269,7 +272,9 @@ def test_a_hosts_next_address_is_tried_after_a_timeout(tmp_path):
     if sorted(addresses) != ["127.0.0.1", "::1"] or not socket.has_dualstack_ipv6():
         pytest.skip("localhost has one address")
     config = configured(tmp_path, "limits.connect = '50ms'")
-    with deaf_server(addresses[0]) as port, socket.create_server(
-        (addresses[1], port), family=found[-1][0]
-    ), Running(tmp_path, "serve", *config, "--connect", f"localhost:{port}") as running:
+    with (
+        deaf_server(addresses[0]) as port,
+        socket.create_server((addresses[1], port), family=found[-1][0]),
+        Running(tmp_path, "serve", *config, "--connect", f"localhost:{port}") as running,
+    ):
         until(lambda: "connected to" in running.log())

@@ -50,9 +50,10 @@ def test_file_pipe_and_tcp_agree_for_any_split(tmp_path, form, threads):
     data = gzip.compress(simulate(*FEED)) if form == "gzip" else simulate(*FEED, "--to", form)
     by_file = verdicts(run("filter", write(tmp_path, "in", data), "--to", "records").out)
     options = "--to", "records", "--threads", threads
-    with Daemon(tmp_path, *options) as daemon, Running(
-        tmp_path, "filter", *options, name="pipe"
-    ) as pipe:
+    with (
+        Daemon(tmp_path, *options) as daemon,
+        Running(tmp_path, "filter", *options, name="pipe") as pipe,
+    ):
         with daemon.connect() as connection:
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             for piece in in_pieces(data, threads):
@@ -227,9 +228,11 @@ def test_a_stalled_output_pushes_back_and_loses_nothing(tmp_path, threads):
 
 def test_a_slow_subscriber_is_cut_off_and_the_others_get_everything(tmp_path):
     config = write(tmp_path, "c.toml", "[limits]\nsubscriber_bytes = 4000000\n")
-    with Daemon(
-        tmp_path, "-c", config, "--publish", 0, "--to", "records"
-    ) as daemon, daemon.connect("subscribers") as fast, daemon.connect("subscribers"):
+    with (
+        Daemon(tmp_path, "-c", config, "--publish", 0, "--to", "records") as daemon,
+        daemon.connect("subscribers") as fast,
+        daemon.connect("subscribers"),
+    ):
         until(lambda: daemon.metric("subscribers") == 2)
         received = bytearray()
 

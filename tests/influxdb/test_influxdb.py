@@ -38,9 +38,10 @@ def post(tmp_path):
             return None
 
     command = [INFLUXD, "run", "-config", write(tmp_path, "influxdb.conf", settings)]
-    with (tmp_path / "log").open("w") as log, subprocess.Popen(
-        command, stdout=log, stderr=log
-    ) as server:
+    with (
+        (tmp_path / "log").open("w") as log,
+        subprocess.Popen(command, stdout=log, stderr=log) as server,
+    ):
         try:
             until(created)
             yield call

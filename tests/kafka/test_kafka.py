@@ -35,9 +35,10 @@ def test_each_sample_once_through_a_kill_a_join_and_a_broker_restart(tmp_path, b
 
     # Snapshots that are neither all fresh nor all from the start.
     settings = '[run]\ncheckpoint_interval = "3s"'
-    with Worker(tmp_path, broker, "feed", "g-a", settings) as first, Worker(
-        tmp_path, broker, "feed", "g-b", settings
-    ) as second:
+    with (
+        Worker(tmp_path, broker, "feed", "g-a", settings) as first,
+        Worker(tmp_path, broker, "feed", "g-b", settings) as second,
+    ):
         until(lambda: first.partitions() == second.partitions() == 4)
         feeder = threading.Thread(target=feed)
         feeder.start()

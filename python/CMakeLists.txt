@@ -1,0 +1,12 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS native/*.cc)
+foreach(name analysis_command command esd fit leverage regress shared_flags tank)
+  list(APPEND sources ${PROJECT_SOURCE_DIR}/filter/cli/${name}.cc)
+endforeach()
+pybind11_add_module(_native NO_EXTRAS ${sources})
+editq_compile_options(_native)
+target_link_libraries(_native PRIVATE editq_library)
+target_link_options(_native PRIVATE LINKER:--exclude-libs,ALL)
+install(TARGETS _native DESTINATION editq)
