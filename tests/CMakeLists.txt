@@ -9,7 +9,8 @@ endif()
 
 # Never built: it tells clang-tidy how the sources of other builds compile.
 add_library(editq_lint_only OBJECT EXCLUDE_FROM_ALL
-  fuzz/main.cc ../filter/net/no_kafka.cc ../examples/library/main.cc ../examples/library/embed.cc)
+  fuzz/main.cc ../filter/net/no_kafka.cc ../filter/net/no_mqtt.cc ../filter/net/no_tls.cc
+  ../examples/library/main.cc ../examples/library/embed.cc)
 target_link_libraries(editq_lint_only PRIVATE editq_library)
 
 find_path(EDITQ_PYBIND_HEADERS pybind11/pybind11.h)

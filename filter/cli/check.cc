@@ -6,6 +6,7 @@
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/net/kafka/check.h"
+#include "filter/net/tls.h"
 #include "filter/text/text.h"
 
 namespace editq {
@@ -32,6 +33,8 @@ bool IsConfiguration(const std::string& path) {
 void CheckConfiguration(const ConfigSource& source) {
   const Config config = source.Load();
   if (config.kafka) CheckKafka(config);
+  config.serve.Validate();
+  if (config.serve.tls) MakeTlsContext(*config.serve.tls);
   std::string text = fmt::format("{} is a valid configuration\n", source.path);
   const std::vector<ChannelRules::Rule>& rules = config.channels.rules();
   for (std::size_t i = 0; i < rules.size(); ++i) {

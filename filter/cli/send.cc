@@ -106,7 +106,9 @@ class NewRows {
 };
 
 int RunSend(const Arguments& arguments) {
-  const Config config = arguments.config.Load();
+  Config config = arguments.config.Load();
+  if (arguments.Has("--tls") && !config.serve.tls) config.serve.tls.emplace();
+  if (arguments.Has("--tls")) config.serve.tls->uses = TlsOptions().uses;
   const double speed = arguments.Number("--speed", 0);
   if (!(speed >= 0)) throw UsageError("--speed must not be negative");
   const Address address = ReadAddress(arguments.All("--connect").back());
@@ -118,18 +120,17 @@ int RunSend(const Arguments& arguments) {
   // Each run counts its batches from 1, so each needs a name of its own.
   std::random_device random;
   Uplink uplink(address, fmt::format("{}-{:08x}{:08x}", sender, random(), random()), patience,
-                config.serve.connect_seconds);
+                config.serve);
   ChannelDirectory directory(config.max_channels);
   RejectLog log;
   FileFeed feed(arguments.files, config.input, directory, log, {config.rejects_path});
   log.Open(config.rejects_path, File::Mode::kReplace);
   const bool named = arguments.Has("--sender");
   if (named) feed.ExpectGrowth();
-  NewRows new_rows(
-      config, directory,
-      {sender, [&](const std::string& name, std::uint64_t number) {
-         return Uplink(address, name, patience, config.serve.connect_seconds).Mark(number);
-       }});
+  NewRows new_rows(config, directory,
+                   {sender, [&](const std::string& name, std::uint64_t number) {
+                      return Uplink(address, name, patience, config.serve).Mark(number);
+                    }});
   Pacer pacer(speed);
   std::size_t samples = 0;
   std::size_t left_out = 0;
@@ -172,6 +173,7 @@ Command SendCommand() {
                    .required = true},
                   {"--speed", "FACTOR", "Pace the rows: 1 is real time (as fast as possible)"},
                   {"--sender", "NAME", "With the same name, only the new rows of a file are sent"},
+                  {"--tls", "", "Use TLS, even with no [tls] table in the configuration"},
                   {"--retry-for", "DURATION",
                    "Give up when the daemon is out of reach so long (60s)"}} +
               InputFlags(),

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <filesystem>
 #include <set>
 
@@ -14,7 +13,6 @@
 #include "filter/io/clock.h"
 #include "filter/io/file.h"
 #include "filter/io/log.h"
-#include "filter/text/number.h"
 #include "filter/text/time/calendar.h"
 #include "filter/text/time/zone.h"
 
@@ -126,51 +124,6 @@ const Keys<Config> kLimitKeys{
      [](Config& c, V v) { c.max_channels = v.Count(1, ChannelDirectory::kMostChannels); }},
 };
 
-template <bool kDials>
-void AddAddresses(Config& config, V addresses) {
-  for (V address : addresses.Items())
-    config.serve.sources.push_back({kDials, ReadAddress(address), {}, {}});
-}
-
-void AddFollowed(Config& config, V paths) {
-  // A word from the command line is one path, whatever commas it has.
-  for (V path : paths.kind == Value::Kind::kList ? paths.items : std::vector{paths})
-    config.serve.followed.emplace_back().files = path.Text();
-}
-
-const Keys<Config> kServeKeys{
-    {"follow", AddFollowed},
-    {"listen", AddAddresses<false>},
-    {"connect", AddAddresses<true>},
-    {"stdin", [](Config& c, V v) { c.serve.read_stdin = v.Boolean(); }},
-    {"publish", [](Config& c, V v) { c.serve.publish = ReadAddress(v); }},
-    {"http", [](Config& c, V v) { c.serve.http = ReadAddress(v); }},
-};
-
-void AddSources(Config& config, V tables) {
-  for (V table : tables.Items()) {
-    Source source;
-    std::size_t addresses = 0;
-    for (V member : table.Members()) {
-      if (member.key != "listen" && member.key != "connect" && member.key != "follow") {
-        source.own_settings.push_back(member);
-        continue;
-      }
-      ++addresses;
-      source.dials = member.key == "connect";
-      if (member.key == "follow") {
-        source.files = member.Text();
-      } else {
-        source.address = ReadAddress(member);
-      }
-    }
-    if (addresses != 1)
-      throw UsageError(table.place + ": a source needs either listen or connect, or else follow");
-    (source.files.empty() ? config.serve.sources : config.serve.followed)
-        .push_back(std::move(source));
-  }
-}
-
 void AddAnalyses(Config& config, V tables) {
   for (V table : tables.Items()) {
     AnalysisOptions analysis = ReadAnalysis(table);
@@ -203,6 +156,11 @@ void AddChannels(Config& config, V tables) {
   }
 }
 
+void SetTls(Config& config, V table) {
+  if (!config.serve.tls) config.serve.tls.emplace().folder = config.folder;
+  ReadTls(*config.serve.tls, table);
+}
+
 const Keys<Config> kTables{
     {"defaults",
      [](Config& c, V v) {
@@ -213,8 +171,10 @@ const Keys<Config> kTables{
     {"input", [](Config& c, V v) { InputKeys().SetAll(c.input, v); }},
     {"output", [](Config& c, V v) { kOutputKeys.SetAll(c, v); }},
     {"run", [](Config& c, V v) { kRunKeys.SetAll(c, v); }},
-    {"serve", [](Config& c, V v) { kServeKeys.SetAll(c, v); }},
-    {"source", AddSources},
+    {"serve", [](Config& c, V v) { ReadServe(c.serve, v); }},
+    {"source", [](Config& c, V v) { ReadSources(c.serve, v); }},
+    {"tls", SetTls},
+    {"mqtt", [](Config& c, V v) { c.serve.mqtt = ReadMqtt(v, c.folder); }},
     {"analysis", AddAnalyses},
     {"volume", AddVolumes},
     {"compare", AddComparisons},
@@ -240,25 +200,6 @@ void Apply(const Override& setting, Config& config) {
 
 }  // namespace
 
-std::string Address::Text() const {
-  return (host.find(':') == std::string::npos ? host : "[" + host + "]") + ":" +
-         std::to_string(port);
-}
-
-Address ReadAddress(const Value& value) {
-  const std::string text =
-      value.kind == Value::Kind::kNumber ? NumberText(value.number) : value.Text();
-  const std::size_t port_start = text.rfind(':') + 1;
-  const double port = ReadNumber(text.substr(port_start)).value_or(-1);
-  if (!(port >= 0 && port <= UINT16_MAX) || port != std::trunc(port))
-    value.Refuse("HOST:PORT, or a port on loopback");
-  Address address;
-  address.port = static_cast<std::uint16_t>(port);
-  if (port_start > 1) address.host = text.substr(0, port_start - 1);
-  std::erase_if(address.host, [](char c) { return c == '[' || c == ']'; });
-  return address;
-}
-
 Nanoseconds Config::LayoutWait() const {
   // A backlog comes in one piece, so only a fast feed is judged on fewer lines for this.
   if (output.provisional) return kSecond / 100;
@@ -268,7 +209,7 @@ Nanoseconds Config::LayoutWait() const {
 void NameStations(Config& config) {
   std::set<std::string> prefixes;
   if (config.serve.ReadsStdin()) prefixes.insert(config.input.prefix);
-  bool by_peer = false;
+  bool by_peer = config.serve.subscribes() && !config.serve.mqtt->prefix.empty();
   for (const std::vector<Source>* sources : {&config.serve.sources, &config.serve.followed}) {
     for (const Source& source : *sources) {
       prefixes.insert(source.input.prefix);
@@ -310,6 +251,8 @@ Config ConfigSource::Build(const Value& document) const {
   RefuseOverwriting(config.files_read, config.Outputs());
   if (config.kafka && !config.serve.followed.empty())
     throw UsageError("with [kafka], the input is a topic: leave out follow");
+  if (config.kafka && config.serve.mqtt)
+    throw UsageError("with [kafka], the input and the outputs are its topics: leave out [mqtt]");
   if (config.kafka && !config.events_path.empty())
     throw UsageError("a Kafka worker writes its events to a topic: set events_topic under [kafka]");
   config.output.stamp_unit = config.input.stamp == Stamping::kRowNumber

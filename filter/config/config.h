@@ -8,50 +8,13 @@
 #include "filter/checks/list.h"
 #include "filter/config/channel_rules.h"
 #include "filter/config/kafka_options.h"
+#include "filter/config/serve_options.h"
 #include "filter/formats/encoder.h"
 #include "filter/formats/input_options.h"
 #include "filter/model/value.h"
 #include "filter/pipeline/cross_checks.h"
 
 namespace editq {
-
-struct Address {
-  bool operator==(const Address&) const = default;
-  std::string Text() const;
-
-  std::string host = "127.0.0.1";
-  std::uint16_t port = 0;
-};
-
-// HOST:PORT, [IPV6]:PORT, or a port on loopback.
-Address ReadAddress(const Value& value);
-
-// Where the daemon gets input, and how it reads what comes from there.
-struct Source {
-  bool dials = false;  // It connects, rather than listens.
-  Address address;
-  InputOptions input;
-  std::vector<Value> own_settings;  // Those of its [[source]] table, over those of [input].
-  std::string files{};              // In place of an address: a path or a glob to follow.
-};
-
-struct ServeOptions {
-  bool has_sources() const { return !sources.empty() || !followed.empty(); }
-  bool ReadsStdin() const { return read_stdin || !has_sources(); }
-
-  std::vector<Source> sources;
-  std::vector<Source> followed;
-  bool read_stdin = false;
-  std::optional<Address> publish;
-  std::optional<Address> http;
-  bool sync = false;
-  std::size_t max_connections = 4096;
-  std::size_t unfinished_bytes = std::size_t{64} << 20U;
-  double connect_seconds = 10;
-  std::size_t subscriber_bytes = std::size_t{16} << 20U;
-  std::size_t metric_channels = 1000;
-  double idle_seconds = 7 * 86400;
-};
 
 // Everything that `filter` and `serve` can be told. docs/configuration.md has each key.
 struct Config {

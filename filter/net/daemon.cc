@@ -12,8 +12,9 @@
 #include "filter/io/log.h"
 #include "filter/net/http_server.h"
 #include "filter/net/intake.h"
+#include "filter/net/mqtt/bridge.h"
 #include "filter/net/publisher.h"
-// After listener.h, which prepares for Asio.
+// After asio.h, which prepares for Asio.
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/signal_set.hpp>
 
@@ -43,21 +44,30 @@ class Daemon {
   Daemon(const ConfigSource& source, Config config)
       : source_(source),
         config_(std::move(config)),
+        guard_(config_.serve),
         directory_(config_.max_channels),
         service_(config_, directory_, sweep_, ServiceEvents()) {
     log_.Open(config_.rejects_path, File::Mode::kAppend);
     const ServeOptions& options = config_.serve;
-    if (options.publish) publisher_.emplace(io_, *options.publish, options);
+    if (options.publish) publisher_.emplace(io_, options, guard_);
     if (options.http) {
-      http_.emplace(io_, *options.http, [this](auto path, auto query, auto respond) {
-        Answer(path, query, std::move(respond));
+      http_.emplace(io_, *options.http, guard_, [this](HttpRequest request, auto respond) {
+        request.is_post ? intake_->Post(std::move(request), respond)
+                        : Answer(request.path, request.query, std::move(respond));
       });
+      const std::size_t largest = config_.input.max_message_bytes;
+      http_->TakePosts({[this](std::string_view path) { return intake_->TakesPosts(path); },
+                        largest, std::max(options.unfinished_bytes, 2 * largest)});
     }
-    intake_.emplace(io_, config_, service_.engine().sources(),
+    intake_.emplace(io_, config_, guard_, service_.engine().sources(),
                     InletCommons{directory_, log_, LayoutBook(service_.engine().sources()),
                                  [this](Step step) { Submit(std::move(step)); },
                                  [this] { return Congested(); }, [this] { return Now(); }},
                     [this](const std::exception_ptr& failure) { StdinEnded(failure); });
+    if (!options.mqtt) return;
+    mqtt_ = MakeMqttBridge(config_,
+                           {io_, directory_, log_, [this](Step step) { Submit(std::move(step)); },
+                            [this] { return Congested(); }});
   }
 
   int Run() {
@@ -74,6 +84,7 @@ class Daemon {
     if (output_failure_) std::rethrow_exception(output_failure_);
     SayClosing(service_.engine(), log_, service_.LedgerWith(log_));
     if (failure_) std::rethrow_exception(failure_);
+    if (mqtt_) mqtt_->Close();
     return config_.strict && log_.has_bad_lines() ? 1 : 0;
   }
 
@@ -85,15 +96,19 @@ class Daemon {
       if (acks.empty() && !congested_.exchange(false)) return;
       asio::post(io_, [this, acks = std::move(acks)] {
         intake_->Acknowledge(acks);
-        intake_->Resume();
+        Resume();
       });
     };
     const auto failed = [this](std::exception_ptr failure) {
       output_failure_ = std::move(failure);
       io_.stop();
     };
-    return {{written, failed}, [this](const Writer::Head& head, std::string_view bytes) {
+    return {{written, failed},
+            [this](const Writer::Head& head, std::string_view bytes) {
               if (publisher_) publisher_->Publish(head, bytes);
+            },
+            [this](Output& output) {
+              if (mqtt_) mqtt_->Publish(output);
             }};
   }
 
@@ -113,12 +128,19 @@ class Daemon {
   }
 
   // Paused senders aren't silent.
-  Nanoseconds Now() { return intake_ && intake_->paused() ? clock_.Skip() : clock_.Now(); }
+  Nanoseconds Now() { return Paused() ? clock_.Skip() : clock_.Now(); }
+  bool Paused() const { return (intake_ && intake_->paused()) || (mqtt_ && mqtt_->paused()); }
+
+  void Resume() {
+    intake_->Resume();
+    if (mqtt_) mqtt_->Resume();
+  }
 
   bool Congested() {
     const auto over = [this] {
       return unjudged_bytes_ > kMostUnjudgedBytes ||
-             service_.output().queued_bytes() > kMostUnwrittenBytes;
+             service_.output().queued_bytes() > kMostUnwrittenBytes ||
+             (mqtt_ && mqtt_->unpublished_bytes() > kMostUnwrittenBytes);
     };
     if (!over()) return false;
     // Whoever makes room next will see this, unless that has just happened.
@@ -136,7 +158,7 @@ class Daemon {
     auto judge = [this, weight, step = std::move(step)]() mutable {
       service_.Advance(std::move(step));
       const bool relieved = (unjudged_bytes_ -= weight) < kMostUnjudgedBytes / 2;
-      if (relieved && congested_.exchange(false)) asio::post(io_, [this] { intake_->Resume(); });
+      if (relieved && congested_.exchange(false)) asio::post(io_, [this] { Resume(); });
     };
     if (config_.threads > 1) {
       asio::post(second_io_, std::move(judge));
@@ -155,6 +177,7 @@ class Daemon {
     timer_.async_wait([this](ErrorCode) { Tick(); });
     const Nanoseconds now = Now();
     intake_->Tick(now);
+    if (mqtt_) mqtt_->Resume();
     if (phase_ == Phase::kServing) {
       std::vector<ChannelId> idle = sweep_.Due(now);
       if (!tick_pending_.exchange(true) || !idle.empty()) {
@@ -172,9 +195,9 @@ class Daemon {
     } else if (phase_ == Phase::kWriting && stopped_ && service_.output().queued_bytes() == 0) {
       phase_ = Phase::kLeaving;
       deadline_ = SteadyTime() + kLongestFarewell;
-    } else if (phase_ == Phase::kLeaving &&
-               (!publisher_ || publisher_->idle() || SteadyTime() > deadline_)) {
-      io_.stop();
+    } else if (phase_ == Phase::kLeaving) {
+      const bool busy = (publisher_ && !publisher_->idle()) || (http_ && http_->owes_answers());
+      if (!busy || SteadyTime() > deadline_) io_.stop();
     }
   }
 
@@ -189,6 +212,7 @@ class Daemon {
       }
     };
     guarded([this] { intake_->Stop(); });
+    if (mqtt_) guarded([this] { mqtt_->StopReading(); });
     OnJudge([this, ended, guarded] {
       guarded([&] { service_.Stop(ended); });
       stopped_ = true;
@@ -224,10 +248,12 @@ class Daemon {
       log_.Open(config_.rejects_path, File::Mode::kAppend);
       fresh = std::make_shared<Config>(source_.Load());
       NameStations(*fresh);
+      fresh->serve.Validate();
+      const bool same_tls = guard_.Reload(fresh->serve);
       fresh->channels.SetOutput(config_.output);
       const bool same_places =
-          intake_->Reconfigure(*fresh) && fresh->output == config_.output &&
-          fresh->output_path == config_.output_path &&
+          intake_->Reconfigure(*fresh) && same_tls && fresh->serve.mqtt == config_.serve.mqtt &&
+          fresh->output == config_.output && fresh->output_path == config_.output_path &&
           fresh->analysis_path == config_.analysis_path &&
           fresh->events_path == config_.events_path && fresh->state_path == config_.state_path &&
           fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;
@@ -237,6 +263,7 @@ class Daemon {
           ? Inform("reloaded the configuration")
           : Say("reloaded the configuration; changes to addresses and outputs wait for a restart");
     } catch (const std::runtime_error& error) {
+      fresh.reset();
       ++failed_reloads_;
       Say(fmt::format("{}; the old configuration stays in force", error.what()));
     }
@@ -247,6 +274,8 @@ class Daemon {
     const double stalled = service_.output().StalledSeconds();
     if (path == "/healthz") {
       if (OutOfDescriptors()) return respond({503, "out of file descriptors\n"});
+      if (const std::string trouble = mqtt_ ? mqtt_->Trouble() : ""; !trouble.empty())
+        return respond({503, trouble + "\n"});
       return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}
                                                  : HttpReply{503, "the output is stalled\n"});
     }
@@ -261,9 +290,11 @@ class Daemon {
                  "text/html; charset=utf-8"});
       });
     }
+    if (path == "/ping" && intake_->TakesPosts(kWriteRoute)) return respond({204, ""});
     if (path != "/metrics") return respond({404, "not found\n"});
     MetricsPage own;
-    intake_->AddMetrics(own, publisher_ ? publisher_->refused() : 0);
+    intake_->AddMetrics(own, (publisher_ ? publisher_->refused() : 0) + http_->refused());
+    if (mqtt_) mqtt_->AddMetrics(own);
     own.Single("subscribers", "Connected subscribers.", publisher_ ? publisher_->subscribers() : 0);
     own.Single("subscribers_cut_off_total", "Subscribers dropped for being slow.",
                publisher_ ? publisher_->cut_off() : 0);
@@ -296,6 +327,7 @@ class Daemon {
   asio::io_context second_io_{1};
   asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
   asio::steady_timer timer_{io_};
+  Guard guard_;
   ListeningClock clock_;
   ChannelDirectory directory_;
   IdleSweep sweep_{config_, directory_};
@@ -310,6 +342,7 @@ class Daemon {
   std::optional<Publisher> publisher_;
   std::optional<HttpServer> http_;
   std::optional<Intake> intake_;
+  std::unique_ptr<MqttBridge> mqtt_;
   Phase phase_ = Phase::kServing;
   std::int64_t deadline_ = 0;
   std::uint64_t bytes_at_last_tick_ = 0;
@@ -321,6 +354,7 @@ class Daemon {
 
 int Serve(const ConfigSource& source, Config config) {
   RaiseDescriptorLimit();
+  config.serve.Validate();
   NameStations(config);
   std::vector<std::string> inputs;
   if (config.serve.ReadsStdin()) inputs.emplace_back("-");

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <boost/asio/write.hpp>
-
 #include "filter/errors.h"
 #include "filter/formats/proto/proto_encoder.h"
 
@@ -19,18 +17,17 @@ constexpr std::size_t kMostPendingAcks = 4096;
 
 }  // namespace
 
-Inlet::Inlet(asio::io_context& io, int descriptor, std::string name, InputOptions options,
-             InletCommons& commons, std::function<void(const Inlet&, std::exception_ptr)> closed)
-    : stream_(io, descriptor),
+Inlet::Inlet(WirePtr wire, Kind kind, std::string name, InputOptions options, InletCommons& commons,
+             Closed closed)
+    : wire_(std::move(wire)),
+      kind_(kind),
       commons_(commons),
       closed_(std::move(closed)),
       source_(commons.log, std::move(name)),
       reader_(std::move(options), commons.directory, source_),
       timer_(commons.layout_wait),
       origin_(std::make_shared<const Origin>(Origin{NewStream(), source_.name()})),
-      anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {
-  stream_.non_blocking(true);
-}
+      anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {}
 
 void Inlet::Start() {
   commons_.open.insert(shared_from_this());
@@ -45,7 +42,7 @@ bool Inlet::Pause() {
 }
 
 void Inlet::Submit(BatchPtr batch) {
-  if (std::optional<Receipt>& receipt = batch->receipt; receipt && !mute_) {
+  if (std::optional<Receipt>& receipt = batch->receipt; receipt && kind_ == Kind::kSocket) {
     if (receipt->sender.empty()) receipt->sender = anonymous_name_;
     if (receipt->sequence > 0) {
       owed_[receipt->sender] = std::max(owed_[receipt->sender], receipt->sequence);
@@ -83,14 +80,16 @@ bool Inlet::Decode() {
 void Inlet::Read() {
   commons_.buffer.resize(kReadBytes);
   ErrorCode error;
-  const std::size_t count = stream_.read_some(asio::buffer(commons_.buffer), error);
+  const std::size_t count = wire_->Read(commons_.buffer, error);
   if (error == asio::error::would_block || error == asio::error::interrupted) {
     state_ = State::kAwaitingInput;
   } else if (error) {
     ended_ = true;
-    looks_cut_ =
-        last_line_.LooksCut(mute_ ? LastLine::Suspicion::kLow : LastLine::Suspicion::kHigh);
-    reader_.End(error == asio::error::eof);
+    read_to_end_ = error == asio::error::eof && kind_ != Kind::kDevice;
+    looks_cut_ = kind_ != Kind::kMessage &&
+                 last_line_.LooksCut(kind_ == Kind::kPipe ? LastLine::Suspicion::kLow
+                                                          : LastLine::Suspicion::kHigh);
+    reader_.End(read_to_end_);
   } else {
     commons_.bytes_read += count;
     last_input_ = commons_.now();
@@ -105,7 +104,7 @@ void Inlet::Weigh() {
   commons_.unfinished_bytes += held - std::exchange(unfinished_bytes_, held);
   while (commons_.unfinished_bytes > commons_.most_unfinished_bytes) {
     const auto size = [](const std::shared_ptr<Inlet>& inlet) {
-      return inlet->mute_ ? 0 : inlet->unfinished_bytes_;
+      return inlet->kind_ == Kind::kPipe ? 0 : inlet->unfinished_bytes_;
     };
     const std::shared_ptr<Inlet> longest = *std::ranges::max_element(commons_.open, {}, size);
     if (size(longest) == 0) return;
@@ -121,7 +120,7 @@ void Inlet::Evict() {
   commons_.unfinished_bytes -= std::exchange(unfinished_bytes_, 0);
   // Not at once, since it may be this one that is reading.
   stopping_ = true;
-  asio::post(stream_.get_executor(), [self = shared_from_this()] { self->Turn(); });
+  asio::post(wire_->executor(), [self = shared_from_this()] { self->Turn(); });
 }
 
 // Reads once, and then lets the other inlets have their turn.
@@ -148,9 +147,9 @@ void Inlet::Turn() {
     if (self->state_ == expected) self->Turn();
   };
   if (state_ == State::kRunning) {
-    asio::post(stream_.get_executor(), go_on);
+    asio::post(wire_->executor(), go_on);
   } else if (!std::exchange(wait_pending_, true)) {
-    stream_.async_wait(asio::posix::descriptor_base::wait_read, [this, go_on](ErrorCode) {
+    wire_->AwaitInput([this, go_on](ErrorCode) {
       wait_pending_ = false;
       go_on();
     });
@@ -191,12 +190,12 @@ void Inlet::Reply() {
     EncodeAck(IsAnonymous(sender) ? "" : sender, sequence, sending_);
   }
   if (sending_.empty()) return CloseIfDone();
-  asio::async_write(stream_, asio::buffer(sending_.data(), sending_.size()),
-                    [self = shared_from_this()](ErrorCode error, std::size_t) {
-                      self->sending_.clear();
-                      if (error) self->linger_until_ = 0;
-                      self->Reply();
-                    });
+  wire_->WriteAll({asio::buffer(sending_.data(), sending_.size())},
+                  [self = shared_from_this()](ErrorCode error) {
+                    self->sending_.clear();
+                    if (error) self->linger_until_ = 0;
+                    self->Reply();
+                  });
 }
 
 void Inlet::Finish(std::exception_ptr failure) {
@@ -222,8 +221,7 @@ void Inlet::CloseIfDone() {
     if (route != commons_.routes.end() && route->second.lock() == self)
       commons_.routes.erase(route);
   }
-  ErrorCode ignored;
-  stream_.close(ignored);
+  wire_->Close();
   commons_.open.erase(self);
   commons_.watched.erase(self);
   closed_(*this, failure_);

@@ -1,8 +1,5 @@
 #pragma once
 
-#include "filter/net/listener.h"
-// After listener.h, which prepares for Asio.
-#include <boost/asio/posix/stream_descriptor.hpp>
 #include <deque>
 #include <map>
 #include <memory>
@@ -13,6 +10,7 @@
 #include "filter/engine/sources/last_line.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
+#include "filter/net/wire.h"
 
 namespace editq {
 
@@ -39,15 +37,17 @@ struct InletCommons {
   std::uint64_t opened = 0;
 };
 
-// One connection, or stdin: reads it, decodes it, and answers a proto sender.
+// One input: reads it, decodes it, and answers a proto sender.
 class Inlet : public std::enable_shared_from_this<Inlet> {
  public:
-  // Takes over the descriptor. `closed` is told how it ended: with nothing if all went well.
-  Inlet(asio::io_context& io, int descriptor, std::string name, InputOptions options,
-        InletCommons& commons, std::function<void(const Inlet&, std::exception_ptr)> closed);
+  // Only a socket's sender gets answers. A device has no orderly end, and a message no other.
+  enum class Kind : std::uint8_t { kSocket, kPipe, kDevice, kMessage };
+  // It is told how the input ended: with nothing if all went well.
+  using Closed = std::function<void(const Inlet&, std::exception_ptr)>;
 
-  // It can't be written to, and its sender gets no answers.
-  void Mute() { mute_ = true; }
+  Inlet(WirePtr wire, Kind kind, std::string name, InputOptions options, InletCommons& commons,
+        Closed closed);
+
   // Reads it as the source with that key was read before, as far as that fits.
   void Identify(std::string key, bool keeps_guesses) {
     page_.emplace(commons_.layouts, std::move(key), keeps_guesses, reader_);
@@ -61,6 +61,9 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   void Acknowledge(const std::string& sender, std::uint64_t sequence);
 
   bool heard_anything() const { return last_input_.has_value(); }
+  bool read_to_end() const { return read_to_end_; }
+  const RejectLog::Source& source() const { return source_; }
+  const Wire& wire() const { return *wire_; }
 
  private:
   enum class State : std::uint8_t { kRunning, kAwaitingInput, kPaused, kLingering, kClosed };
@@ -76,9 +79,10 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   void Finish(std::exception_ptr failure);
   void CloseIfDone();
 
-  asio::posix::stream_descriptor stream_;
+  WirePtr wire_;
+  Kind kind_;
   InletCommons& commons_;
-  std::function<void(const Inlet&, std::exception_ptr)> closed_;
+  Closed closed_;
   RejectLog::Source source_;
   Reader reader_;
   DetectionTimer timer_;
@@ -90,8 +94,8 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   std::string anonymous_name_;
   std::vector<char> own_buffer_;  // The shared one, taken while the reader is paused within it.
   State state_ = State::kRunning;
-  bool mute_ = false;
   bool ended_ = false;
+  bool read_to_end_ = false;
   bool stopping_ = false;
   bool wait_pending_ = false;
   std::optional<Nanoseconds> last_input_;

@@ -3,15 +3,10 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
-#include "filter/net/call.h"
+#include "filter/net/write_route.h"
 
 namespace editq {
 namespace {
-
-using std::chrono::milliseconds;
-
-constexpr milliseconds kFirstRetry{100};
-constexpr milliseconds kLongestRetry{30'000};
 
 std::string CauseOf(const std::exception_ptr& failure) {
   try {
@@ -23,58 +18,9 @@ std::string CauseOf(const std::exception_ptr& failure) {
 
 }  // namespace
 
-// Keeps a connection to an instrument that waits to be called.
-class Intake::Dialer {
- public:
-  Dialer(Intake& intake, const Source& source)
-      : intake_(intake), source_(source), timer_(intake.io_) {
-    Dial();
-  }
-
-  void Stop() {
-    stopped_ = true;
-    timer_.cancel();
-    call_->Cancel();
-  }
-
- private:
-  void Dial() {
-    call_ = std::make_shared<Call>(intake_.io_, intake_.connect_seconds_,
-                                   [this](ErrorCode error, Tcp::socket socket) {
-                                     error ? Retry(error.message()) : Connected(std::move(socket));
-                                   });
-    call_->Start(source_.address);
-  }
-
-  void Connected(Tcp::socket socket) {
-    intake_.commons_.log.Mention("connected to " + source_.address.Text());
-    intake_.Open(std::move(socket), source_, [this](const Inlet& inlet) {
-      if (inlet.heard_anything()) delay_ = kFirstRetry;
-      Retry("the connection ended");
-    });
-  }
-
-  void Retry(std::string_view cause) {
-    if (stopped_) return;
-    intake_.commons_.log.Report(fmt::format("{}: {}; calling again in {} s", source_.address.Text(),
-                                            cause, static_cast<double>(delay_.count()) / 1000));
-    timer_.expires_after(delay_);
-    delay_ = std::min(2 * delay_, kLongestRetry);
-    timer_.async_wait([this](ErrorCode cancelled) {
-      if (!cancelled && !stopped_) Dial();
-    });
-  }
-
-  Intake& intake_;
-  const Source& source_;
-  std::shared_ptr<Call> call_;
-  asio::steady_timer timer_;
-  milliseconds delay_ = kFirstRetry;
-  bool stopped_ = false;
-};
-
-Intake::Intake(asio::io_context& io, const Config& config, const SourceMarks& marks,
-               InletCommons commons, std::function<void(std::exception_ptr)> stdin_ended)
+Intake::Intake(asio::io_context& io, const Config& config, const Guard& guard,
+               const SourceMarks& marks, InletCommons commons,
+               std::function<void(std::exception_ptr)> stdin_ended)
     : io_(io), commons_(std::move(commons)), sources_(config.serve.sources) {
   Configure(config);
   if (!config.serve.followed.empty()) {
@@ -82,12 +28,17 @@ Intake::Intake(asio::io_context& io, const Config& config, const SourceMarks& ma
                       commons_.log, Follower::Mode::kPolled);
   }
   for (const Source& source : sources_) {
-    if (source.dials) {
-      dialers_.push_back(std::make_unique<Dialer>(*this, source));
-    } else {
-      listeners_.emplace_back(io, source.address, "senders", [this, &source](Tcp::socket socket) {
-        Accept(std::move(socket), source);
-      });
+    if (source.kind == Source::Kind::kListen) {
+      listeners_.emplace_back(io, source.address, "senders",
+                              source.tls ? guard.For(TlsUse::kListen) : nullptr,
+                              [this, &source](WirePtr wire) { Accept(std::move(wire), source); });
+    } else if (source.kind != Source::Kind::kWrite) {
+      dialers_.emplace_back(
+          io, source, guard, connect_seconds_, commons_.log,
+          [this, &source](WirePtr wire, const std::function<void(const Inlet&)>& closed) {
+            Open(std::move(wire), source,
+                 [closed](const Inlet& inlet, const std::exception_ptr&) { closed(inlet); });
+          });
     }
   }
   if (!config.serve.ReadsStdin()) return;
@@ -95,11 +46,10 @@ Intake::Intake(asio::io_context& io, const Config& config, const SourceMarks& ma
   options.shared = true;
   stdin_flags_ = fcntl(STDIN_FILENO, F_GETFL);
   const auto inlet = std::make_shared<Inlet>(
-      io, dup(STDIN_FILENO), "stdin", options, commons_,
+      std::make_shared<Wire>(io, dup(STDIN_FILENO)), Inlet::Kind::kPipe, "stdin", options, commons_,
       [ended = std::move(stdin_ended)](const Inlet&, const std::exception_ptr& failure) {
         ended(failure);
       });
-  inlet->Mute();
   inlet->Identify("pipe -", true);
   asio::post(io, [inlet] { inlet->Start(); });
 }
@@ -139,39 +89,67 @@ void Intake::Drain() {
 
 // A sender is known by its host, and by the address that it came to if there are several.
 std::string Intake::KeyOf(const Source& source, const Address& peer) const {
-  if (source.dials) return "connect " + source.address.Text();
-  const bool alone = std::ranges::count(sources_, false, &Source::dials) == 1;
+  using enum Source::Kind;
+  if (source.kind == kConnect) return "connect " + source.address.Text();
+  if (source.kind == kSerial) return "serial " + source.line.device;
+  if (source.kind == kWrite) return fmt::format("write {} {}", source.route, peer.host);
+  const bool alone = std::ranges::count(sources_, kListen, &Source::kind) == 1;
   return fmt::format("listen {} {} {}", alone ? "" : source.address.Text(), source.input.prefix,
                      peer.host);
 }
 
-void Intake::Open(Tcp::socket socket, const Source& source,
-                  std::function<void(const Inlet&)> closed) {
+void Intake::Open(WirePtr wire, const Source& source, Inlet::Closed closed) {
+  using enum Source::Kind;
   constexpr std::string_view kPeer = "{peer}";
-  const Address peer = PeerOf(socket);
+  const Address peer = wire->peer();
   InputOptions options = source.input;
   if (const std::size_t at = options.prefix.find(kPeer); at != std::string::npos)
     options.prefix.replace(at, kPeer.size(), peer.host);
-  const auto report = [this, peer, closed = std::move(closed)](const Inlet& inlet,
-                                                               const std::exception_ptr& failure) {
-    if (failure)
-      commons_.log.Report(fmt::format("{}: disconnected: {}", peer.Text(), CauseOf(failure)));
-    if (closed) closed(inlet);
+  auto [kind, name] = std::pair(Inlet::Kind::kSocket, peer.Text());
+  if (source.kind == kSerial)
+    std::tie(kind, name) = std::pair(Inlet::Kind::kDevice, source.line.device);
+  if (source.kind == kWrite)
+    std::tie(kind, name) = std::pair(Inlet::Kind::kMessage, "POST from " + peer.host);
+  const auto report = [this, closed = std::move(closed), posted = source.kind == kWrite](
+                          const Inlet& inlet, const std::exception_ptr& failure) {
+    if (failure) {
+      commons_.log.Report(fmt::format("{}: {}: {}", inlet.source().name(),
+                                      posted ? "refused" : "disconnected", CauseOf(failure)));
+    }
+    if (closed) closed(inlet, failure);
   };
-  const auto inlet = std::make_shared<Inlet>(io_, socket.release(), peer.Text(), std::move(options),
-                                             commons_, report);
-  inlet->Identify(KeyOf(source, peer), source.dials);
+  const auto inlet =
+      std::make_shared<Inlet>(std::move(wire), kind, name, std::move(options), commons_, report);
+  inlet->Identify(KeyOf(source, peer), source.kind == kConnect || source.kind == kSerial);
   inlet->Start();
 }
 
-void Intake::Accept(Tcp::socket socket, const Source& source) {
-  if (commons_.open.size() < max_connections_) return Open(std::move(socket), source, {});
+void Intake::Accept(WirePtr wire, const Source& source) {
+  if (commons_.open.size() < max_connections_) return Open(std::move(wire), source, {});
   ++refused_;
   const std::string cause = fmt::format(
       "refused: already at the limit of {} connections (limits.connections)", max_connections_);
-  commons_.log.Report(PeerOf(socket).Text() + ": " + cause);
+  commons_.log.Report(wire->peer().Text() + ": " + cause);
   const std::string line = "editq: " + cause + "\n";
-  send(socket.native_handle(), line.data(), line.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+  ErrorCode ignored;
+  wire->Write(line, ignored);
+}
+
+const Source* Intake::SourceFor(std::string_view path) const {
+  const auto found = std::ranges::find(sources_, RouteOf(path), &Source::route);
+  return found != sources_.end() && found->kind == Source::Kind::kWrite ? &*found : nullptr;
+}
+
+void Intake::Post(HttpRequest request, const HttpServer::Respond& respond) {
+  if (stopped_) return respond(WriteError(503, "editq is stopping"));
+  Source source = *SourceFor(request.path);
+  if (const std::optional<HttpReply> refusal = ApplyWriteQuery(request.query, source.input))
+    return respond(*refusal);
+  Open(std::make_shared<Wire>(io_, std::move(request.body), request.peer), source,
+       [respond](const Inlet& inlet, const std::exception_ptr& failure) {
+         respond(failure ? WriteError(400, CauseOf(failure))
+                         : WriteOutcome(inlet.read_to_end(), inlet.source()));
+       });
 }
 
 void Intake::Tick(Nanoseconds now) {
@@ -203,8 +181,8 @@ bool Intake::Reconfigure(const Config& config) {
   Configure(config);
   const bool same_files =
       follower_ ? follower_->Reconfigure(config.serve.followed) : config.serve.followed.empty();
-  const auto place = [](const Source& source) { return std::pair(source.dials, source.address); };
-  if (!std::ranges::equal(sources_, config.serve.sources, {}, place, place)) return false;
+  const auto same = [](const Source& a, const Source& b) { return !a.DiffersInPlace(b); };
+  if (!std::ranges::equal(sources_, config.serve.sources, same)) return false;
   std::ranges::copy(config.serve.sources, sources_.begin());
   return same_files;
 }
@@ -213,22 +191,24 @@ void Intake::Stop() {
   stopped_ = true;
   follower_paused_ = false;
   for (Listener& listener : listeners_) listener.Close();
-  for (const std::unique_ptr<Dialer>& dialer : dialers_) dialer->Stop();
+  for (Dialer& dialer : dialers_) dialer.Stop();
   commons_.paused.clear();
   for (const std::shared_ptr<Inlet>& inlet :
        std::vector(commons_.open.begin(), commons_.open.end()))
     inlet->Stop();
 }
 
-void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_subscribers) const {
+void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_elsewhere) const {
+  for (const Listener& listener : listeners_) refused_elsewhere += listener.refused();
   page.AddRejects(commons_.log.rejects(), commons_.log.flaws());
   page.Single("input_bytes_total", "Bytes received.", bytes_read());
   page.Single("unfinished_bytes", "Bytes of lines and messages that have not ended.",
               commons_.unfinished_bytes);
   page.Single("connections", "Open input connections.", commons_.open.size());
   page.Single("connections_opened_total", "Input connections made.", commons_.opened);
-  page.Single("connections_refused_total", "Connections refused at the limit.",
-              refused_ + refused_subscribers);
+  page.Single("connections_refused_total",
+              "Connections refused: at the limit, or by TLS or the token.",
+              refused_ + refused_elsewhere);
 }
 
 }  // namespace editq

@@ -4,19 +4,20 @@
 #include <memory>
 
 #include "filter/engine/sources/follower.h"
-#include "filter/net/inlet.h"
+#include "filter/net/dialer.h"
+#include "filter/net/http_server.h"
 #include "filter/net/metrics.h"
 #include "filter/pipeline/receipts.h"
 
 namespace editq {
 
-// All of the daemon's inputs: the ports it listens on, the instruments it calls, the files it
-// follows, and stdin.
+// All of the daemon's inputs: the ports it listens on, the instruments it calls, serial ports,
+// what is posted to it, the files it follows, and stdin.
 class Intake {
  public:
   // `stdin_ended` is told how: with nothing if all went well.
-  Intake(asio::io_context& io, const Config& config, const SourceMarks& marks, InletCommons commons,
-         std::function<void(std::exception_ptr)> stdin_ended);
+  Intake(asio::io_context& io, const Config& config, const Guard& guard, const SourceMarks& marks,
+         InletCommons commons, std::function<void(std::exception_ptr)> stdin_ended);
   Intake(const Intake&) = delete;
   Intake& operator=(const Intake&) = delete;
   ~Intake();
@@ -28,6 +29,9 @@ class Intake {
   // New connections are read by the new settings. Returns false if the addresses have changed,
   // which takes a restart.
   bool Reconfigure(const Config& config);
+  // Whether POST to that path brings data.
+  bool TakesPosts(std::string_view path) const { return SourceFor(path) != nullptr; }
+  void Post(HttpRequest request, const HttpServer::Respond& respond);
   // The end is near: what the files have by now should still be read.
   void Drain();
   // Takes no more input, and hands on what it has.
@@ -37,16 +41,15 @@ class Intake {
   std::uint64_t bytes_read() const {
     return commons_.bytes_read + (follower_ ? follower_->bytes_read() : 0);
   }
-  void AddMetrics(MetricsPage& page, std::uint64_t refused_subscribers) const;
+  void AddMetrics(MetricsPage& page, std::uint64_t refused_elsewhere) const;
 
  private:
-  class Dialer;
-
-  void Accept(Tcp::socket socket, const Source& source);
+  void Accept(WirePtr wire, const Source& source);
   void Configure(const Config& config);
   void Follow();
+  const Source* SourceFor(std::string_view path) const;
   std::string KeyOf(const Source& source, const Address& peer) const;
-  void Open(Tcp::socket socket, const Source& source, std::function<void(const Inlet&)> closed);
+  void Open(WirePtr wire, const Source& source, Inlet::Closed closed);
 
   asio::io_context& io_;
   InletCommons commons_;
@@ -58,7 +61,7 @@ class Intake {
   bool follower_posted_ = false;
   bool stopped_ = false;
   std::list<Listener> listeners_;
-  std::vector<std::unique_ptr<Dialer>> dialers_;
+  std::list<Dialer> dialers_;
   std::optional<int> stdin_flags_;
   std::uint64_t refused_ = 0;
 };

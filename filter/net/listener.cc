@@ -32,8 +32,13 @@ Address AddressOf(const Tcp::endpoint& endpoint) {
 }  // namespace
 
 Listener::Listener(asio::io_context& io, const Address& address, std::string_view purpose,
-                   std::function<void(Tcp::socket)> accepted)
-    : acceptor_(io), pause_(io), accepted_(std::move(accepted)), urgent_(purpose == "HTTP") {
+                   const Guard* guard, std::function<void(WirePtr)> accepted)
+    : io_(io),
+      acceptor_(io),
+      pause_(io),
+      accepted_(std::move(accepted)),
+      is_http_(purpose == "HTTP") {
+  if (guard != nullptr) gate_.emplace(*guard, !is_http_, accepted_);
   KeepSpare();
   try {
     // "localhost" may resolve to IPv6 first, where most clients would not look.
@@ -47,16 +52,23 @@ Listener::Listener(asio::io_context& io, const Address& address, std::string_vie
     throw std::runtime_error(
         fmt::format("cannot listen on {}: {}", address.Text(), error.code().message()));
   }
-  Inform(
-      fmt::format("listening on {} for {}", AddressOf(acceptor_.local_endpoint()).Text(), purpose));
+  const Tcp::endpoint local = acceptor_.local_endpoint();
+  Inform(fmt::format("listening{} on {} for {}", guard != nullptr ? " with TLS" : "",
+                     AddressOf(local).Text(), purpose));
+  if (!local.address().is_loopback() && (guard == nullptr || !guard->authenticates())) {
+    Say(fmt::format(
+        "anyone who can reach {} is let in: set a token or client_ca under [tls], or listen on "
+        "loopback",
+        AddressOf(local).Text()));
+  }
   Accept();
 }
 
 void Listener::Accept() {
   acceptor_.async_accept([this](ErrorCode error, Tcp::socket socket) {
     if (!error) {
-      Tune(socket);
-      accepted_(std::move(socket));
+      WirePtr wire = WireOf(io_, std::move(socket));
+      gate_ ? gate_->Add(std::move(wire)) : accepted_(std::move(wire));
     }
     if (!acceptor_.is_open()) return;
     if (!error) return Accept();
@@ -64,7 +76,7 @@ void Listener::Accept() {
       if (!OutOfDescriptors())
         Say("out of file descriptors: new connections wait until others close (see ulimit -n)");
       shortage_ends = SteadyTime() + kShortageLasts;
-      if (urgent_ && GiveUpSpare()) return Accept();
+      if (is_http_ && GiveUpSpare()) return Accept();
     }
     // Trying again at once would spin.
     pause_.expires_after(kAcceptPause);
@@ -80,16 +92,12 @@ void Listener::Close() {
   ErrorCode ignored;
   acceptor_.close(ignored);
   pause_.cancel();
+  if (gate_) gate_->Close();
 }
 
 bool OutOfDescriptors() { return SteadyTime() < shortage_ends; }
 
-Address PeerOf(const Tcp::socket& socket) {
-  ErrorCode ignored;
-  return AddressOf(socket.remote_endpoint(ignored));
-}
-
-void Tune(Tcp::socket& socket) {
+WirePtr WireOf(asio::io_context& io, Tcp::socket socket) {
   const auto set = [&socket](int level, int option, int value) {
     setsockopt(socket.native_handle(), level, option, &value, sizeof(value));
   };
@@ -98,6 +106,9 @@ void Tune(Tcp::socket& socket) {
   set(IPPROTO_TCP, TCP_KEEPIDLE, 60);
   set(IPPROTO_TCP, TCP_KEEPINTVL, 10);
   set(IPPROTO_TCP, TCP_KEEPCNT, 6);
+  ErrorCode ignored;
+  const Address peer = AddressOf(socket.remote_endpoint(ignored));
+  return std::make_shared<Wire>(io, socket.release(), peer);
 }
 
 }  // namespace editq

@@ -1,46 +1,38 @@
 #pragma once
 
-// Boost 1.74's Asio uses std::exchange without including its header.
-#include <utility>
-// The rest.
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/ip/tcp.hpp>
-#include <boost/asio/post.hpp>
-#include <boost/asio/steady_timer.hpp>
 #include <functional>
 
-#include "filter/config/config.h"
+#include "filter/net/gate.h"
 
 namespace editq {
-
-namespace asio = boost::asio;
-using Tcp = asio::ip::tcp;
-using ErrorCode = boost::system::error_code;
 
 // Accepts connections on one address.
 class Listener {
  public:
-  // Says where it listens, and for what. Throws if it can't.
+  // Says where it listens, and for what. Throws if it can't. With no guard, there is no TLS.
   Listener(asio::io_context& io, const Address& address, std::string_view purpose,
-           std::function<void(Tcp::socket)> accepted);
+           const Guard* guard, std::function<void(WirePtr)> accepted);
 
   void Close();
+  // Null without TLS.
+  Gate* gate() { return gate_ ? &*gate_ : nullptr; }
+  std::uint64_t refused() const { return gate_ ? gate_->refused() : 0; }
 
  private:
   void Accept();
 
+  asio::io_context& io_;
   Tcp::acceptor acceptor_;
   asio::steady_timer pause_;
-  std::function<void(Tcp::socket)> accepted_;
-  bool urgent_;  // It may use the last descriptor.
+  std::function<void(WirePtr)> accepted_;
+  bool is_http_;  // It may use the last descriptor, and has its own way to give the token.
+  std::optional<Gate> gate_;
 };
 
 // Whether connections have lately had to wait for want of a file descriptor.
 bool OutOfDescriptors();
 
-Address PeerOf(const Tcp::socket& socket);
-
-// Sends small writes at once, and notices a peer that has vanished.
-void Tune(Tcp::socket& socket);
+// It sends small writes at once, and notices a peer that has vanished.
+WirePtr WireOf(asio::io_context& io, Tcp::socket socket);
 
 }  // namespace editq

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/asio/write.hpp>
 #include <deque>
 
 #include "filter/io/log.h"
@@ -20,26 +19,25 @@ constexpr std::size_t kPiecesPerWrite = 64;
 }  // namespace
 
 struct Publisher::Subscriber {
-  explicit Subscriber(Tcp::socket connection) : socket(std::move(connection)) {}
+  explicit Subscriber(WirePtr connection) : wire(std::move(connection)) {}
 
-  Tcp::socket socket;
+  WirePtr wire;
   Writer::Head head;
   std::deque<std::shared_ptr<const std::string>> pieces;
   std::size_t bytes = 0;
   bool writing = false;
   // It has closed its sending half, or both. Only the next write can tell which.
   bool maybe_gone = false;
-  std::array<char, 256> ignored{};
 };
 
-Publisher::Publisher(asio::io_context& io, const Address& address, const ServeOptions& options)
+Publisher::Publisher(asio::io_context& io, const ServeOptions& options, const Guard& guard)
     : io_(io),
       most_bytes_(options.subscriber_bytes),
       most_subscribers_(options.max_connections),
-      listener_(io, address, "subscribers",
-                [this](Tcp::socket socket) { Accept(std::move(socket)); }) {}
+      listener_(io, *options.publish, "subscribers", guard.For(TlsUse::kPublish),
+                [this](WirePtr wire) { Accept(std::move(wire)); }) {}
 
-void Publisher::Accept(Tcp::socket socket) {
+void Publisher::Accept(WirePtr wire) {
   if (subscribers_.size() >= most_subscribers_) {
     const auto gone =
         std::ranges::find_if(subscribers_, [](const SubscriberPtr& s) { return s->maybe_gone; });
@@ -50,21 +48,24 @@ void Publisher::Accept(Tcp::socket socket) {
     Drop(SubscriberPtr(*gone));
   }
   const SubscriberPtr subscriber =
-      *subscribers_.insert(std::make_shared<Subscriber>(std::move(socket))).first;
+      *subscribers_.insert(std::make_shared<Subscriber>(std::move(wire))).first;
   any_ = true;
   // One that has only closed its sending half is still listening, so only an error counts.
-  subscriber->socket.async_wait(Tcp::socket::wait_error,
-                                [this, subscriber](ErrorCode) { Drop(subscriber); });
+  subscriber->wire->AwaitError([this, subscriber](ErrorCode) { Drop(subscriber); });
   AwaitEnd(subscriber);
 }
 
 void Publisher::AwaitEnd(const SubscriberPtr& subscriber) {
-  subscriber->socket.async_read_some(asio::buffer(subscriber->ignored),
-                                     [this, subscriber](ErrorCode error, std::size_t) {
-                                       if (!error) return AwaitEnd(subscriber);
-                                       if (error != asio::error::eof) return Drop(subscriber);
-                                       subscriber->maybe_gone = true;
-                                     });
+  std::array<char, 16'384> ignored;
+  ErrorCode error;
+  subscriber->wire->Read(ignored, error);
+  if (error == asio::error::eof) {
+    subscriber->maybe_gone = true;
+  } else if (error == asio::error::would_block) {
+    subscriber->wire->AwaitInput([this, subscriber](ErrorCode) { AwaitEnd(subscriber); });
+  } else {
+    asio::post(io_, [this, subscriber, error] { error ? Drop(subscriber) : AwaitEnd(subscriber); });
+  }
 }
 
 std::size_t Publisher::subscribers() const {
@@ -73,8 +74,7 @@ std::size_t Publisher::subscribers() const {
 }
 
 void Publisher::Drop(const SubscriberPtr& subscriber) {
-  ErrorCode ignored;
-  subscriber->socket.close(ignored);
+  subscriber->wire->Close();
   subscribers_.erase(subscriber);
   any_ = !subscribers_.empty();
 }
@@ -93,7 +93,7 @@ void Publisher::Offer(const SubscriberPtr& subscriber, const Writer::Head& head,
     ++cut_off_;
     Say(fmt::format(
         "the subscriber {} is over {} bytes behind (limits.subscriber_bytes), and is cut off",
-        PeerOf(subscriber->socket).Text(), WithCommas(most_bytes_)));
+        subscriber->wire->peer().Text(), WithCommas(most_bytes_)));
     return Drop(subscriber);
   }
   const auto add = [&](std::shared_ptr<const std::string> piece) {
@@ -112,20 +112,15 @@ void Publisher::Send(const SubscriberPtr& subscriber) {
   for (std::size_t i = 0; i < std::min(kPiecesPerWrite, subscriber->pieces.size()); ++i) {
     buffers.push_back(asio::buffer(*subscriber->pieces[i]));
   }
-  // By default each system call takes only 64 KB, which can't keep up with the main output.
-  const auto whole = [](ErrorCode error, std::size_t) {
-    return error ? std::size_t{0} : SIZE_MAX / 2;
-  };
-  asio::async_write(subscriber->socket, buffers, whole,
-                    [this, subscriber, count = buffers.size()](ErrorCode error, std::size_t size) {
-                      if (error) return Drop(subscriber);
-                      subscriber->writing = subscriber->maybe_gone = false;
-                      subscriber->bytes -= size + count * kPieceOverhead;
-                      subscriber->pieces.erase(
-                          subscriber->pieces.begin(),
-                          subscriber->pieces.begin() + static_cast<std::ptrdiff_t>(count));
-                      Send(subscriber);
-                    });
+  subscriber->wire->WriteAll(buffers, [this, subscriber, count = buffers.size(),
+                                       size = asio::buffer_size(buffers)](ErrorCode error) {
+    if (error) return Drop(subscriber);
+    subscriber->writing = subscriber->maybe_gone = false;
+    subscriber->bytes -= size + count * kPieceOverhead;
+    subscriber->pieces.erase(subscriber->pieces.begin(),
+                             subscriber->pieces.begin() + static_cast<std::ptrdiff_t>(count));
+    Send(subscriber);
+  });
 }
 
 bool Publisher::idle() const {

@@ -14,7 +14,7 @@ namespace editq {
 // behind is cut off.
 class Publisher {
  public:
-  Publisher(asio::io_context& io, const Address& address, const ServeOptions& options);
+  Publisher(asio::io_context& io, const ServeOptions& options, const Guard& guard);
 
   // From any thread.
   void Publish(const Writer::Head& head, std::string_view bytes);
@@ -22,13 +22,13 @@ class Publisher {
   bool idle() const;
   std::size_t subscribers() const;
   std::uint64_t cut_off() const { return cut_off_; }
-  std::uint64_t refused() const { return refused_; }
+  std::uint64_t refused() const { return refused_ + listener_.refused(); }
 
  private:
   struct Subscriber;
   using SubscriberPtr = std::shared_ptr<Subscriber>;
 
-  void Accept(Tcp::socket socket);
+  void Accept(WirePtr wire);
   void AwaitEnd(const SubscriberPtr& subscriber);
   void Offer(const SubscriberPtr& subscriber, const Writer::Head& head,
              const std::shared_ptr<const std::string>& bytes);

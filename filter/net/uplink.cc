@@ -25,13 +25,15 @@ constexpr std::int64_t kMillisecond = 1'000'000;
 
 struct Uplink::Link {
   asio::io_context io{1};
-  Tcp::socket socket{io};
+  WirePtr wire;
 };
 
-Uplink::Uplink(Address address, std::string sender, double patience_seconds, double connect_seconds)
+Uplink::Uplink(Address address, std::string sender, double patience_seconds,
+               const ServeOptions& options)
     : address_(std::move(address)),
       patience_seconds_(patience_seconds),
-      connect_seconds_(connect_seconds) {
+      connect_seconds_(options.connect_seconds),
+      guard_(options) {
   receipt_.sender = std::move(sender);
 }
 
@@ -51,20 +53,21 @@ void Uplink::Connect() {
           std::chrono::nanoseconds(std::clamp(waited / 2, 25 * kMillisecond, 2 * kSecond)));
     }
     auto link = std::make_unique<Link>();
-    ErrorCode error;
-    std::make_shared<Call>(link->io, connect_seconds_, [&](ErrorCode result, Tcp::socket socket) {
-      error = result;
-      link->socket = std::move(socket);
-    })->Start(address_);
+    Call::Outcome outcome;
+    std::make_shared<Call>(
+        link->io, Call::Plan{address_, connect_seconds_, guard_.For(TlsUse::kConnect), true},
+        [&outcome](Call::Outcome result) { outcome = std::move(result); })
+        ->Start();
     link->io.run();
-    if (error) {
-      cause = error.message();
+    if (outcome.refused) throw std::runtime_error(address_.Text() + ": " + outcome.cause);
+    if (!outcome.wire) {
+      cause = outcome.cause;
       if (!lost_since_)
         Say(fmt::format("{}: {}; trying again for {} s", address_.Text(), cause,
                         patience_seconds_));
       lost_since_ = lost_since_.value_or(SteadyTime());
     } else {
-      link->socket.non_blocking(true);
+      link->wire = std::move(outcome.wire);
       link_ = std::move(link);
     }
   }
@@ -73,9 +76,19 @@ void Uplink::Connect() {
 // Both return false if the connection is lost.
 bool Uplink::Receive() {
   ErrorCode error;
-  char* const room = replies_.Room(kReplyBytes);
-  replies_.EndAt(room + link_->socket.read_some(asio::buffer(room, kReplyBytes), error));
+  // TLS may hold more than the socket shows.
+  for (std::size_t count = kReplyBytes; count == kReplyBytes && replies_.size() < kMostKeptBytes;) {
+    char* const room = replies_.Room(kReplyBytes);
+    count = link_->wire->Read({room, kReplyBytes}, error);
+    replies_.EndAt(room + count);
+  }
   std::string_view rest = replies_.view();
+  if (const std::string refusal = link_->wire->refusal(); !refusal.empty())
+    throw std::runtime_error(address_.Text() + ": " + refusal);
+  if (rest.starts_with(kTokenRefusal))
+    throw std::runtime_error(address_.Text() + ": the token is wrong or absent (tls.token)");
+  if (rest.starts_with(kPlainRefusal))
+    throw std::runtime_error(address_.Text() + " speaks only TLS: give --tls, or a [tls] table");
   if (rest.starts_with("editq: ")) {
     Say(fmt::format("{} says {}", address_.Text(), Quoted(rest.substr(0, rest.find('\n')))));
     return false;
@@ -100,7 +113,7 @@ bool Uplink::Transmit() {
   ErrorCode error;
   while (frames_sent_ < frames_.size() && !error) {
     const std::string& frame = frames_[frames_sent_];
-    offset_ += link_->socket.write_some(asio::buffer(frame) + offset_, error);
+    offset_ += link_->wire->Write(std::string_view(frame).substr(offset_), error);
     if (offset_ < frame.size()) continue;
     offset_ = 0;
     ++frames_sent_;
@@ -110,7 +123,7 @@ bool Uplink::Transmit() {
 
 void Uplink::Exchange(int milliseconds) {
   Connect();
-  pollfd request{link_->socket.native_handle(),
+  pollfd request{link_->wire->descriptor(),
                  static_cast<short>(POLLIN | (frames_sent_ < frames_.size() ? POLLOUT : 0)), 0};
   poll(&request, 1, milliseconds);
   const bool connected = Receive() && Transmit();

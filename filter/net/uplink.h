@@ -9,6 +9,7 @@
 #include "filter/config/config.h"
 #include "filter/model/batch.h"
 #include "filter/model/channel_directory.h"
+#include "filter/net/guard.h"
 
 namespace editq {
 
@@ -17,7 +18,7 @@ namespace editq {
 class Uplink {
  public:
   // Gives up, by throwing, once the daemon has been out of reach for `patience_seconds`.
-  Uplink(Address address, std::string sender, double patience_seconds, double connect_seconds);
+  Uplink(Address address, std::string sender, double patience_seconds, const ServeOptions& options);
   Uplink(const Uplink&) = delete;
   Uplink& operator=(const Uplink&) = delete;
   ~Uplink();
@@ -50,6 +51,7 @@ class Uplink {
   Address address_;
   double patience_seconds_;
   double connect_seconds_;
+  Guard guard_;
   Receipt receipt_;
   std::unique_ptr<Link> link_;
   std::deque<std::string> frames_;  // Not yet acknowledged. The last has receipt_.sequence.

@@ -37,9 +37,9 @@ def closed_port():
 class Running:
     """An editq process that writes to files in `folder`. Leaving the `with` block ends it."""
 
-    def __init__(self, folder, *args, stdout=None, name="out"):
+    def __init__(self, folder, *args, stdout=None, name="out", under=()):
         self.path, self.log_path = Path(folder) / name, Path(folder) / f"{name}.log"
-        command = [EDITQ, *map(str, args), *([] if stdout else ["-o", self.path])]
+        command = [*under, EDITQ, *map(str, args), *([] if stdout else ["-o", self.path])]
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=stdout, stderr=log, bufsize=0
@@ -57,6 +57,13 @@ class Running:
 
     def output(self):
         return self.path.read_text() if self.path.exists() else ""
+
+    def ports(self, purpose="senders"):
+        def found():
+            assert self.process.poll() is None, self.log()
+            return re.findall(rf"127\.0\.0\.1:(\d+) for {purpose}\n", self.log())
+
+        return [int(port) for port in until(found)]
 
     def await_lines(self, count):
         until(lambda: self.output().count("\n") >= count)
@@ -79,13 +86,6 @@ class Daemon(Running):
         listening = () if listen is None else ("--listen", listen)
         super().__init__(folder, "serve", *listening, "--http", 0, *args, **options)
         self.get("/healthz")
-
-    def ports(self, purpose="senders"):
-        def found():
-            assert self.process.poll() is None, self.log()
-            return re.findall(rf"127\.0\.0\.1:(\d+) for {purpose}\n", self.log())
-
-        return [int(port) for port in until(found)]
 
     def connect(self, purpose="senders", index=0):
         return socket.create_connection(("127.0.0.1", self.ports(purpose)[index]), timeout=60)

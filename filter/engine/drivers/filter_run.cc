@@ -63,7 +63,8 @@ std::unique_ptr<Feed> FilterRun::MakeFeed(const std::vector<std::string>& paths,
   }
   options.shared = follow && (paths.size() > 1 || IsGlob(paths[0]));
   std::vector<Source> sources;
-  for (const std::string& path : paths) sources.push_back({false, {}, options, {}, path});
+  for (const std::string& path : paths)
+    sources.push_back({.kind = Source::Kind::kFollow, .files = path, .input = options});
   return std::make_unique<Follower>(std::move(sources), config_.Outputs(), engine_.sources(),
                                     directory_, log_,
                                     follow ? Follower::Mode::kLive : Follower::Mode::kOnce);

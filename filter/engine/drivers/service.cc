@@ -15,6 +15,7 @@ constexpr Nanoseconds kUnmatchedWait = 5 * kSecond;
 Service::Service(const Config& config, ChannelDirectory& directory, IdleSweep& sweep, Events events)
     : sweep_(sweep),
       encoded_(std::move(events.encoded)),
+      judged_(std::move(events.judged)),
       engine_(config, directory, *this),
       writer_(config.output, directory,
               [this](const Writer::Head& head, Bytes& bytes) {
@@ -63,6 +64,7 @@ void Service::Write(Output& output) {
   for (std::size_t i = 0; i < output.batches.size(); ++i)
     writer_.Write(*output.batches[i], output.KeysOf(i));
   writer_.Flush();
+  judged_(output);
   for (const auto* batches : {&output.batches, &output.settled}) {
     for (const BatchPtr& batch : *batches) {
       if (keeps_recent_ && batch->revisions.empty()) recent_.Add(*batch);

@@ -18,6 +18,8 @@ class Service final : private FileSink {
     OutputThread::Events output;
     // Sees all that goes to the main output.
     std::function<void(const Writer::Head&, std::string_view)> encoded;
+    // Sees each step's verdicts and events.
+    std::function<void(Output&)> judged;
   };
 
   Service(const Config& config, ChannelDirectory& directory, IdleSweep& sweep, Events events);
@@ -47,6 +49,7 @@ class Service final : private FileSink {
 
   IdleSweep& sweep_;
   std::function<void(const Writer::Head&, std::string_view)> encoded_;
+  std::function<void(Output&)> judged_;
   Engine engine_;
   std::unique_ptr<OutputThread> output_;
   Writer writer_;

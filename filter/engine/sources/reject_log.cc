@@ -52,6 +52,7 @@ void RejectLog::Mention(std::string_view text) {
 
 void RejectLog::Source::Reject(std::uint64_t line, std::string_view cause) {
   if (++faults_ <= known_) return;
+  if (first_fault_.empty()) first_fault_ = fmt::format("line {}: {}", line, cause);
   ++log_.rejects_;
   log_.Report(fmt::format("{}, line {}: rejected: {}", name_, line, cause));
 }
@@ -65,6 +66,7 @@ void RejectLog::Source::Keep(std::string_view bytes, bool complete) {
 
 void RejectLog::Source::Flaw(std::uint64_t line, std::string_view what) {
   if (++faults_ <= known_) return;
+  if (first_fault_.empty()) first_fault_ = fmt::format("line {}: {}", line, what);
   ++log_.flaws_;
   log_.Report(fmt::format("{}, line {}: {}", name_, line, what));
 }

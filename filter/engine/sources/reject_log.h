@@ -26,6 +26,8 @@ class RejectLog {
 
     // How many bad lines it has been told of.
     std::uint64_t faults() const { return faults_; }
+    // What was wrong with the first of them.
+    const std::string& first_fault() const { return first_fault_; }
     // Counts from 0 again. The first `known` were reported by an earlier reader, and are passed
     // over.
     void CountAnew(std::uint64_t known) {
@@ -36,6 +38,7 @@ class RejectLog {
    private:
     RejectLog& log_;
     std::string name_;
+    std::string first_fault_;
     std::uint64_t faults_ = 0;
     std::uint64_t known_ = 0;
   };

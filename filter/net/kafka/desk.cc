@@ -1,5 +1,7 @@
 #include "filter/net/kafka/desk.h"
 
+#include <future>
+
 namespace editq {
 namespace {
 
@@ -10,10 +12,11 @@ constexpr Nanoseconds kSilenceBorne = 30 * kSecond;
 
 }  // namespace
 
-Desk::Desk(const ServeOptions& options) {
+Desk::Desk(const ServeOptions& options) : guard_(options) {
   if (options.http)
-    http_.emplace(io_, *options.http,
-                  [this](auto path, auto, const auto& respond) { respond(Answer(path)); });
+    http_.emplace(io_, *options.http, guard_, [this](const auto& request, const auto& respond) {
+      respond(Answer(request.path));
+    });
   AwaitSignal();
   thread_ = std::thread([this] { io_.run(); });
 }
@@ -35,6 +38,13 @@ void Desk::PostHealth(std::string trouble) {
   const std::scoped_lock lock(mutex_);
   trouble_ = std::move(trouble);
   if (trouble_.empty()) healthy_at_ = SteadyTime();
+}
+
+void Desk::Reload(const ServeOptions& options) {
+  std::packaged_task<void()> task([&] { guard_.Reload(options); });
+  std::future<void> done = task.get_future();
+  asio::post(io_, [&task] { task(); });
+  done.get();
 }
 
 void Desk::AwaitSignal() {

@@ -4,7 +4,7 @@
 
 #include "filter/net/http_server.h"
 #include "filter/net/kafka/session.h"
-// After listener.h, which prepares for Asio.
+// After asio.h, which prepares for Asio.
 #include <boost/asio/signal_set.hpp>
 
 namespace editq {
@@ -21,6 +21,8 @@ class Desk {
   void PostMetrics(const KafkaSession& session);
   // The worker is alive, and has this trouble, if any.
   void PostHealth(std::string trouble);
+  // Takes the new certificates and token. Throws UsageError.
+  void Reload(const ServeOptions& options);
 
   std::atomic<bool> stop = false;
   std::atomic<bool> reload = false;
@@ -31,6 +33,7 @@ class Desk {
 
   asio::io_context io_{1};
   asio::signal_set signals_{io_, SIGTERM, SIGINT, SIGHUP};
+  Guard guard_;
   std::optional<HttpServer> http_;
   std::mutex mutex_;
   std::string metrics_;

@@ -64,6 +64,7 @@ class KafkaWorker {
     try {
       Config fresh = source_.Load();
       CheckKafka(fresh);
+      desk_.Reload(fresh.serve);
       fresh_ = std::move(fresh);
     } catch (const std::runtime_error& error) {
       Say(fmt::format("{}; the old configuration stays in force", error.what()));
@@ -108,6 +109,7 @@ void CheckKafka(const Config& config) {
   }
   if (config.output.format == Format::kTable)
     throw UsageError("a table's rows can't stand alone as messages: choose another output format");
+  config.serve.Validate();
   KafkaSession::Check(*config.kafka);
 }
 
