@@ -102,6 +102,7 @@ def test_channels_are_named_from_topics(tmp_path):
         ("site/north/temp", "unavailable"),
         ("node/sensor/rh/state", "55"),
         ("station/south", '{"temp": 7, "wind": {"speed": 3}}'),
+        ("terse", '{"t": 21.5}'),
         ("logger", f"time,level\n{START},1.5\n"),
         ("lines", f"air,site=a temp=3 {START}000000000"),
         ("odd", '{"a+b#\\u0001": 1}'),
@@ -125,6 +126,7 @@ def test_channels_are_named_from_topics(tmp_path):
         ("site/north.temp", "12.5"),
         ("station/south.temp", "7"),
         ("station/south.wind.speed", "3"),
+        ("terse.t", "21.5"),
     ]
     heard = dict(client.heard)
     assert heard["qc/verdicts/station/south.temp"]["value"] == 7

@@ -180,6 +180,8 @@ class JsonPlanner {
     const std::string_view token = members_[i].token;
     if (IsCredibleTime(token) || (rank == 4 && !slot.nested && !IsDigit(token.back())))
       return rank + (slot.nested ? 10 : 20);
+    // Where a time can be had on arrival, a small "t" is more likely a temperature.
+    if (rank == 3 && options_.stamp == Stamping::kArrival) return 0;
     return slot.nested || rank == 1 || plan_.stamped ? 0 : rank;
   }
 
