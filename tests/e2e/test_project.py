@@ -64,6 +64,11 @@ def test_every_command_has_help_with_an_example():
         assert f".SS {command}\n" in run("manual").out
 
 
+def test_the_readme_names_the_packages_that_the_wheel_is_built_with():
+    needed = re.search(r"LIBRARY_PACKAGES=\((.*?)\)", (ROOT / "dev").read_text(), re.S)[1]
+    assert set(needed.split()) <= set((ROOT / "README.md").read_text().split())
+
+
 def test_dependencies_point_one_way():
     for rank, layer in enumerate(LAYERS):
         for source in (ROOT / ("core" if layer == "core" else f"filter/{layer}")).rglob("*.[ch]*"):
