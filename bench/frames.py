@@ -73,8 +73,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     shared = Path(__file__).resolve().parents[2] / "shared/data/stations"
     frames = {"simulated": simulated()}
-    for path in map(Path, sys.argv[1:] or sorted(shared.glob("*"))):
-        frame = editq.read(path).tz_localize(None)
+    for path in list(map(Path, sys.argv[1:])) or sorted(shared.glob("*")):
+        # The staff's labels are no readings.
+        frame = editq.read(path).tz_localize(None).filter(regex="(?<!_label)$")
         frames[path.name.split(".")[0]] = frame[~frame.index.duplicated()].sort_index()
     print("| frame | samples | ns per sample | ioos_qc takes | SaQC takes |\n|---|--:|--:|--:|--:|")
     for name, frame in frames.items():
