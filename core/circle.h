@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <utility>
 
 namespace editq {
 
@@ -16,6 +17,7 @@ inline double Wrapped(double value, double period, double low = 0) {
 
 // The same direction, as near as it can be to `reference`.
 inline double NearestTurn(double value, double period, double reference) {
+  if (std::abs(value - reference) < 0.49 * period) return value;
   return value - period * std::rint((value - reference) / period);
 }
 
@@ -24,14 +26,20 @@ inline double NearestTurn(double value, double period, double reference) {
 inline double Unwrapped(double value, double period, std::span<const double> before) {
   constexpr std::size_t kRecent = 7;
   if (before.empty()) return value;
-  std::array<double, kRecent> recent{};
-  const auto count = static_cast<std::ptrdiff_t>(std::min(kRecent, before.size()));
-  std::copy(before.end() - count, before.end(), recent.begin());
-  std::nth_element(recent.begin(), recent.begin() + count / 2, recent.begin() + count);
-  const double by_median = NearestTurn(value, period, recent[static_cast<std::size_t>(count / 2)]);
   // The samples of a run on the far side should all go the same way round.
   const double by_last = NearestTurn(value, period, before.back());
-  return std::abs(by_last - before.back()) < period / 8 ? by_last : by_median;
+  if (std::abs(by_last - before.back()) < period / 8) return by_last;
+  std::array<double, kRecent> recent{};
+  const std::size_t count = std::min(kRecent, before.size());
+  std::ranges::copy(before.last(count), recent.begin());
+  // An insertion sort with no branch on the values.
+  for (std::size_t sorted = 1; sorted < count; ++sorted) {
+    double rest = recent[sorted];
+    for (std::size_t i = 0; i < sorted; ++i)
+      rest = std::max(rest, std::exchange(recent[i], std::min(recent[i], rest)));
+    recent[sorted] = rest;
+  }
+  return NearestTurn(value, period, recent[count / 2]);
 }
 
 }  // namespace editq

@@ -3,35 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/kernels/terms.h"
+#include "core/kernels/runs.h"
 #include "core/resolution.h"
 #include "editq/fit.h"
 
 namespace editq {
 namespace {
 
-// Each kind of roughness adds weight * mean(min(size, clip * height)^2) to the squared height that
-// a run must exceed. The clip keeps one step or one other spike from counting for too much.
-struct Term {
-  double Square(double size, double height) const {
-    const double clipped = std::min(std::abs(size), clip * height);
-    return clipped * clipped;
-  }
-
-  double weight;
-  double clip;
-};
-
-constexpr Term kPastBends{7.5, 1};
-constexpr Term kComingBends{4.5, 0.7};
-constexpr Term kMismatch{0.5, 2};
-constexpr Term kUnevenness{0.8, 1.5};
-// The nearest points count in full.
-constexpr std::size_t kNear = 4;
-constexpr double kNearBendWeight = 4.5;
-constexpr double kNearStepWeight = 6.5;
-// A run's height is mostly its distance from the nearer side, and this much that from the chord.
-constexpr double kChordShare = 0.2;
+constexpr RoughnessTerm kPastBends{7.5, 1};
+constexpr RoughnessTerm kComingBends{4.5, 0.7};
 
 // These multiply the squared height that a run needs.
 constexpr double kOneSidedPenalty = 2.5;
@@ -51,142 +31,75 @@ constexpr std::size_t kMostSetAside = 4;
 constexpr double kResolutionSteps = 3.25;
 constexpr std::size_t kGridPoints = 8;
 
-struct Shape {
-  double trend = 0;       // The slope of the signal under the run.
-  double height = 0;      // Of the run's lowest point; 0 if any point lies between the two sides.
-  double mismatch = 0;    // How far the two sides miss each other: large at a step.
-  double unevenness = 0;  // Between the run's tallest and lowest points.
-};
-
-double Slope(const Trace& trace, std::size_t from, std::size_t to) {
-  return (trace.y[to] - trace.y[from]) / (trace.x[to] - trace.x[from]);
-}
-
-double Rise(const Trace& trace, std::size_t from, std::size_t to, double trend) {
-  return (trace.y[to] - trace.y[from]) - trend * (trace.x[to] - trace.x[from]);
-}
-
-// The smaller size if the two have one sign, and at most 0 otherwise.
-double SmallerIfAlike(double a, double b) { return std::max(std::min(a, b), -std::max(a, b)); }
-
-// With one side only, the run must stand off both that side's level and its trend.
-Shape OneSidedShape(const Trace& trace, std::size_t first, std::size_t after) {
-  const std::size_t anchor = first == 0 ? after : first - 1;
-  Shape shape{
-      .trend = first == 0 ? Slope(trace, anchor, anchor + 2) : Slope(trace, anchor - 2, anchor),
-      .height = kInfinity};
-  double tallest = 0;
-  for (std::size_t i = first; i < after; ++i) {
-    const double height = std::max(
-        SmallerIfAlike(Rise(trace, anchor, i, 0), Rise(trace, anchor, i, shape.trend)), 0.0);
-    shape.height = std::min(shape.height, height);
-    tallest = std::max(tallest, height);
-  }
-  shape.unevenness = tallest - shape.height;
-  return shape;
-}
-
-Shape ShapeOf(const Trace& trace, std::size_t first, std::size_t after) {
-  if (first == 0 || after == trace.size) return OneSidedShape(trace, first, after);
-  const std::size_t before = first - 1;
-  const double chord = Slope(trace, before, after);
-  Shape shape;
-  shape.trend = Median(before > 0 ? Slope(trace, before - 1, before) : 0,
-                       after + 1 < trace.size ? Slope(trace, after, after + 1) : 0, chord);
-  double off_both = kInfinity;
-  double lowest = kInfinity;
-  double tallest = 0;
-  for (std::size_t i = first; i < after; ++i) {
-    const double left = Rise(trace, before, i, shape.trend);
-    const double right = Rise(trace, after, i, shape.trend);
-    off_both = std::min(off_both, SmallerIfAlike(left, right));
-    lowest = std::min(lowest, std::abs(left + right) / 2);
-    tallest = std::max(tallest, std::abs(left + right) / 2);
-  }
-  if (!(off_both > 0)) return {};
-  shape.height = off_both + kChordShare * (lowest - off_both);
-  shape.mismatch = Rise(trace, before, after, shape.trend);
-  shape.unevenness = tallest - lowest;
-  return shape;
-}
-
-double ShapeAllowance(const Shape& shape) {
-  return kMismatch.weight * kMismatch.Square(shape.mismatch, shape.height) +
-         kUnevenness.weight * kUnevenness.Square(shape.unevenness, shape.height);
-}
-
-double Squared(double value) { return value * value; }
-
-double NearAllowance(const Trace& past, const Trace& coming, double trend) {
-  double steps = 0;
-  double bends = 0;
-  if (past.size >= kNear + 2 && coming.size >= kNear + 2) [[likely]] {
-    for (std::size_t away = 1; away <= kNear; ++away) {
-      steps += Squared(Rise(past, past.size - away - 1, past.size - away, trend)) +
-               Squared(Rise(coming, away - 1, away, trend));
-      bends += Squared(Bend(past.x, past.y, past.size - away - 1)) +
-               Squared(Bend(coming.x, coming.y, away));
-    }
-    return (kNearStepWeight * steps + kNearBendWeight * bends) * (0.5 / kNear);
-  }
-  double step_count = 0;
-  double bend_count = 0;
-  for (const Trace& side : {past.Slice(Back(past.size, kNear + 1), past.size),
-                            coming.Slice(0, std::min(coming.size, kNear + 1))}) {
-    for (std::size_t i = 1; i < side.size; ++i, ++step_count)
-      steps += Squared(Rise(side, i - 1, i, trend));
-    for (std::size_t i = 2; i < side.size; ++i, ++bend_count)
-      bends += Squared(Bend(side.x, side.y, i - 1));
-  }
-  return kNearStepWeight * steps / std::max(step_count, 1.0) +
-         kNearBendWeight * bends / std::max(bend_count, 1.0);
-}
-
 double BendCount(const Trace& side) { return static_cast<double>(Back(side.size, 2)); }
 
-double BendEnergy(const Trace& side, const Term& term, double height) {
+double BendEnergy(const Trace& side, const RoughnessTerm& term, double height) {
   return ActiveKernels().bend_energy(side.x, side.y, side.size, term.clip * height);
 }
 
-// The verdict on one run. `penalty` multiplies the squared height it needs.
-bool IsSpike(const Trace& trace, std::size_t first, std::size_t after, const Shape& shape,
-             const SpikeRule& rule, double penalty) {
-  const Trace past = trace.Slice(Back(first, rule.memory), first);
-  const Trace coming = trace.Slice(after, std::min(trace.size, after + rule.memory));
-  const double bends = BendCount(past) + BendCount(coming);
-  if (bends < 2) return false;
-  // The fewer the neighbours, the likelier that they are calm by chance.
-  penalty *= std::max(1.0, kEnoughBends / bends) * rule.strictness * rule.strictness;
-  if (past.size == 0 || coming.size == 0) penalty *= kOneSidedPenalty;
+// Those that would pass the end of the trace have no height.
+Runs RunsAt(const Trace& trace, std::size_t first, std::size_t memory) {
+  Runs runs{};
+  if (first >= kRunsBefore && first + kRunsAfter <= trace.size &&
+      (memory == 0 || memory >= kRunsBefore)) {
+    ActiveKernels().runs(trace.x + first, trace.y + first, memory > 0, runs);
+    return runs;
+  }
+  for (std::size_t length = 1; length <= kLongestRun && first + length <= trace.size; ++length)
+    MeasureRun(trace, first, length, memory, runs);
+  return runs;
+}
 
-  double spare = (shape.height * shape.height - ShapeAllowance(shape)) / penalty;
-  if (!(spare > 0)) return false;
-  spare -= NearAllowance(past, coming, shape.trend);
-  if (!(spare > 0)) return false;
-  const double past_energy = BendEnergy(past, kPastBends, shape.height);
-  const double coming_energy = BendEnergy(coming, kComingBends, shape.height);
-  const double pooled = (past_energy + coming_energy) / bends;
-  const auto mean = [&](double energy, const Trace& side) {
-    return BendCount(side) >= 2 * kNear ? energy / BendCount(side) : pooled;
-  };
-  spare -= kPastBends.weight * mean(past_energy, past) +
-           kComingBends.weight * mean(coming_energy, coming);
-  return spare > 0 && IsResolved(trace, first, shape.height, rule);
+bool IsShapely(const Runs& runs, std::size_t length) {
+  return runs.shape_allowance[length - 1] < Squared(runs.height[length - 1]) / 2;
 }
 
 // The length of a run at `first` that is clearly shaped like a spike and at least `least` tall.
 std::size_t SpikeShapeAt(const Trace& trace, std::size_t first, double least) {
   if (std::abs(trace.y[first] - trace.y[first - 1]) < least / 2) return 0;
-  for (std::size_t length = 1; length <= kLongestRun && first + length <= trace.size; ++length) {
-    const Shape shape = ShapeOf(trace, first, first + length);
-    if (shape.height > least && ShapeAllowance(shape) < shape.height * shape.height / 2) {
-      return length;
-    }
+  const Runs runs = RunsAt(trace, first, 0);
+  for (std::size_t length = 1; length <= kLongestRun; ++length) {
+    if (runs.height[length - 1] > least && IsShapely(runs, length)) return length;
   }
   return 0;
 }
 
 }  // namespace
+
+SpikeJudge::Case::Case(const Trace& points, std::size_t start, std::size_t memory)
+    : trace(points),
+      first(start),
+      past(trace.Slice(Back(first, memory), first)),
+      runs(trace.size < kFewestToJudge ? Runs{} : RunsAt(trace, first, memory)) {}
+
+double SpikeJudge::Case::PastEnergy(std::size_t length) {
+  double& energy = past_energy[length - 1];
+  if (energy < 0) energy = BendEnergy(past, kPastBends, runs.height[length - 1]);
+  return energy;
+}
+
+bool SpikeJudge::Case::IsSpike(std::size_t length, const SpikeRule& rule, double penalty) {
+  const std::size_t after = first + length;
+  const double height = runs.height[length - 1];
+  const Trace coming = trace.Slice(after, std::min(trace.size, after + rule.memory));
+  const double bends = BendCount(past) + BendCount(coming);
+  if (bends < 2) return false;
+  // The fewer the neighbours, the likelier that they are calm by chance.
+  penalty *= (bends < kEnoughBends ? kEnoughBends / bends : 1) * rule.strictness * rule.strictness;
+  if (past.size == 0 || coming.size == 0) penalty *= kOneSidedPenalty;
+
+  double spare = (height * height - runs.shape_allowance[length - 1]) / penalty -
+                 runs.near_allowance[length - 1];
+  if (!(spare > 0)) return false;
+  double& ahead = coming_energy[length - 1];
+  if (ahead < 0) ahead = BendEnergy(coming, kComingBends, height);
+  const double behind = PastEnergy(length);
+  const auto mean = [&](double energy, const Trace& side) {
+    return BendCount(side) >= 2 * kNear ? energy / BendCount(side) : (behind + ahead) / bends;
+  };
+  spare -= kPastBends.weight * mean(behind, past) + kComingBends.weight * mean(ahead, coming);
+  return spare > 0 && IsResolved(trace, first, height, rule);
+}
 
 bool IsResolved(const Trace& trace, std::size_t point, double height, const SpikeRule& rule) {
   const double step = height / (kResolutionSteps * rule.strictness);
@@ -249,32 +162,26 @@ bool SpikeJudge::IsSpikeAmongOthers(const Trace& trace, std::size_t first, std::
     ++set_aside;
   }
   if (set_aside == 0 || x_.size() < kFewestToJudge) return false;
-  const Trace rest{x_.data(), y_.data(), x_.size()};
-  const Shape shape = ShapeOf(rest, first - start, after - start);
-  return IsSpike(rest, first - start, after - start, shape, rule, penalty);
+  return Case({x_.data(), y_.data(), x_.size()}, first - start, rule.memory)
+      .IsSpike(length, rule, penalty);
 }
 
-std::size_t SpikeJudge::SpikeAt(const Trace& trace, std::size_t first, const SpikeRule& rule) {
-  if (trace.size < kFewestToJudge) return 0;
-  std::size_t likely_length = 0;
-  double likely_height = 0;
-  for (std::size_t length = 1; length <= kLongestRun && first + length <= trace.size; ++length) {
-    const Shape shape = ShapeOf(trace, first, first + length);
-    if (shape.height == 0) continue;
-    if (IsSpike(trace, first, first + length, shape, rule, 1)) return length;
-    if (likely_length == 0 && ShapeAllowance(shape) < shape.height * shape.height / 2) {
-      likely_length = length;
-      likely_height = shape.height;
-    }
+std::size_t SpikeJudge::LengthOf(Case& at, const SpikeRule& rule) {
+  if (at.trace.size < kFewestToJudge) return 0;
+  std::size_t likely = 0;
+  for (std::size_t length = 1; length <= kLongestRun; ++length) {
+    if (at.runs.height[length - 1] == 0) continue;
+    if (at.IsSpike(length, rule, 1)) return length;
+    if (likely == 0 && IsShapely(at.runs, length)) likely = length;
   }
-  if (likely_length == 0) return 0;
-  const Trace past = trace.Slice(Back(first, rule.memory), first);
-  const double past_allowance = kPastBends.weight * BendEnergy(past, kPastBends, likely_height) /
-                                std::max(BendCount(past), 1.0);
-  if (past_allowance > kCalmShare * likely_height * likely_height) return 0;
-  const bool is_spike = IsFarFromFit(trace, first, likely_length, likely_height, rule) ||
-                        IsSpikeAmongOthers(trace, first, likely_length, likely_height, rule);
-  return is_spike ? likely_length : 0;
+  if (likely == 0) return 0;
+  const double height = at.runs.height[likely - 1];
+  const double past_allowance =
+      kPastBends.weight * at.PastEnergy(likely) / std::max(BendCount(at.past), 1.0);
+  if (past_allowance > kCalmShare * height * height) return 0;
+  const bool is_spike = IsFarFromFit(at.trace, at.first, likely, height, rule) ||
+                        IsSpikeAmongOthers(at.trace, at.first, likely, height, rule);
+  return is_spike ? likely : 0;
 }
 
 }  // namespace editq

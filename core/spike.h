@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/kernels/kernels.h"
 #include "core/trace.h"
 
 namespace editq {
@@ -29,9 +30,28 @@ inline constexpr std::size_t kFewestToJudge = 7;
 
 class SpikeJudge {
  public:
-  // The length of the spike that starts at point `first`, or 0. The points before it are taken as
-  // good. At either end of the trace the test is one-sided, and stricter.
-  std::size_t SpikeAt(const Trace& trace, std::size_t first, const SpikeRule& rule);
+  // A point of a trace under test. It keeps what has been measured, for other strictnesses.
+  struct Case {
+    // `memory` is that of the rules that it will be judged by.
+    Case(const Trace& points, std::size_t start, std::size_t memory);
+
+    // The verdict on one run. `penalty` multiplies the squared height that it needs.
+    bool IsSpike(std::size_t length, const SpikeRule& rule, double penalty);
+    double PastEnergy(std::size_t length);
+
+    Trace trace;
+    std::size_t first;
+    Trace past;
+    Runs runs;
+    // Negative until they are needed.
+    std::array<double, kLongestRun> past_energy{-1, -1, -1};
+    std::array<double, kLongestRun> coming_energy{-1, -1, -1};
+  };
+
+  // The length of the spike that starts at the point, or 0. The points before it are taken as good.
+  // At either end of the trace the test is one-sided, and stricter. What a rule finds no spike, no
+  // stricter one does.
+  std::size_t LengthOf(Case& at, const SpikeRule& rule);
 
  private:
   bool IsSpikeAmongOthers(const Trace& trace, std::size_t first, std::size_t length, double height,

@@ -63,6 +63,16 @@ struct Survey {
   double finest = std::numeric_limits<double>::infinity();  // The smallest above rounding error.
 };
 
+// Of the runs of one to three points from one point, by their lengths; runs.h defines them. The
+// last place only fills a vector.
+struct Runs {
+  std::array<double, kSumLanes> height;
+  std::array<double, kSumLanes> shape_allowance;
+  std::array<double, kSumLanes> near_allowance;
+};
+inline constexpr std::size_t kRunsBefore = 6;
+inline constexpr std::size_t kRunsAfter = 10;
+
 struct Kernels {
   std::string_view name;
 
@@ -83,6 +93,10 @@ struct Kernels {
 
   // Of points 1 to n - 1, and the changes that lead to them. None may be NaN.
   Survey (*survey)(const double* y, std::size_t n, double jump);
+
+  // At x[0], which needs kRunsBefore points before it and kRunsAfter from it on. Without
+  // `with_near`, the near allowances are left alone.
+  void (*runs)(const double* x, const double* y, bool with_near, Runs& runs);
 };
 
 const Kernels& ScalarKernels();

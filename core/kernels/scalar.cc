@@ -1,6 +1,6 @@
 // The reference that the vector kernels are tested against.
 #include "core/kernels/kernels.h"
-#include "core/kernels/terms.h"
+#include "core/kernels/runs.h"
 
 namespace editq {
 namespace {
@@ -78,11 +78,17 @@ Survey ScalarSurvey(const double* y, std::size_t n, double jump) {
   return SurveyRest({}, {}, y, 1, n, jump);
 }
 
+void ScalarRuns(const double* x, const double* y, bool with_near, Runs& runs) {
+  const Trace trace{x - kRunsBefore, y - kRunsBefore, kRunsBefore + kRunsAfter};
+  for (std::size_t length = 1; length <= kLongestRun; ++length)
+    MeasureRun(trace, kRunsBefore, length, with_near ? trace.size : 0, runs);
+}
+
 }  // namespace
 
 const Kernels& ScalarKernels() {
-  static constexpr Kernels kKernels{"scalar",         ScalarMoments, ScalarResiduals,
-                                    ScalarBendEnergy, ScalarScreen,  ScalarSurvey};
+  static constexpr Kernels kKernels{"scalar",     ScalarMoments, ScalarResiduals, ScalarBendEnergy,
+                                    ScalarScreen, ScalarSurvey,  ScalarRuns};
   return kKernels;
 }
 

@@ -1,6 +1,6 @@
 // The kernels in Highway, which compiles this file once for each instruction set.
 #include "core/kernels/kernels.h"
-#include "core/kernels/terms.h"
+#include "core/kernels/runs.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernels/vector.cc"
@@ -272,13 +272,93 @@ Survey VectorSurvey(const double* y, std::size_t n, double jump) {
   return SurveyRest(survey, travel, y, whole + 1, n, jump);
 }
 
+HWY_INLINE Vector Square(Vector value) { return hn::Mul(value, value); }
+
+HWY_INLINE Vector Allowance(const RoughnessTerm& term, Vector size, Vector height) {
+  return hn::Mul(All(term.weight), Square(hn::Min(hn::Abs(size), hn::Mul(All(term.clip), height))));
+}
+
+HWY_INLINE Vector OverTrend(Vector rise, Vector width, Vector trend) {
+  return hn::Sub(rise, hn::Mul(trend, width));
+}
+
+HWY_INLINE Vector BendsAt(const double* x, const double* y) {
+  const Vector share = hn::Div(Between(x - 1, 0, 1), Between(x - 1, 0, 2));
+  return hn::Sub(Between(y - 1, 0, 1), hn::Mul(Between(y - 1, 0, 2), share));
+}
+
+// Of the runs from x[0] that end before after_x[0], after_x[1] and so on.
+HWY_INLINE Vector NearAllowances(const double* x, const double* y, const double* after_x,
+                                 const double* after_y, Vector trend) {
+  static_assert(kNear == kSumLanes);
+  LaneSums past_bends;
+  for (std::size_t lane = 0; lane < kNear; lane += hn::Lanes(kTag))
+    hn::StoreU(Square(BendsAt(x - 1 - kNear + lane, y - 1 - kNear + lane)), kTag,
+               &past_bends[lane]);
+  Vector steps = All(0);
+  Vector bends = All(0);
+#pragma GCC unroll 4
+  for (std::size_t away = 1; away <= kNear; ++away) {
+    const Vector past =
+        OverTrend(All(*(y - away) - *(y - away - 1)), All(*(x - away) - *(x - away - 1)), trend);
+    const Vector coming =
+        OverTrend(Between(after_y, away - 1, away), Between(after_x, away - 1, away), trend);
+    steps = hn::Add(steps, hn::Add(Square(past), Square(coming)));
+    bends = hn::Add(bends, hn::Add(All(past_bends[kNear - away]),
+                                   Square(BendsAt(after_x + away, after_y + away))));
+  }
+  return hn::Mul(
+      hn::Add(hn::Mul(All(kNearStepWeight), steps), hn::Mul(All(kNearBendWeight), bends)),
+      All(0.5 / kNear));
+}
+
+// Each lane has a run of another length.
+void VectorRuns(const double* x, const double* y, bool with_near, Runs& runs) {
+  const Vector slope_before = All((y[-1] - y[-2]) / (x[-1] - x[-2]));
+  for (std::size_t lane = 0; lane < kLongestRun; lane += hn::Lanes(kTag)) {
+    const double* const after_x = x + 1 + lane;
+    const double* const after_y = y + 1 + lane;
+    const Vector rise = hn::Sub(Get(after_y), All(y[-1]));
+    const Vector width = hn::Sub(Get(after_x), All(x[-1]));
+    const Vector trend =
+        MedianOf(slope_before, hn::Div(Between(after_y, 0, 1), Between(after_x, 0, 1)),
+                 hn::Div(rise, width));
+    const Vector last = hn::Iota(kTag, static_cast<double>(lane));
+    // NOLINTNEXTLINE(readability-isolate-declaration)
+    Vector off_both = All(kInfinity), lowest = off_both, tallest = All(0);
+#pragma GCC unroll 3
+    for (std::size_t i = 0; i < kLongestRun; ++i) {
+      const auto within = hn::Ge(last, All(static_cast<double>(i)));
+      const Vector left = OverTrend(All(y[i] - y[-1]), All(x[i] - x[-1]), trend);
+      const Vector right =
+          OverTrend(hn::Sub(All(y[i]), Get(after_y)), hn::Sub(All(x[i]), Get(after_x)), trend);
+      const Vector off = hn::Max(hn::Min(left, right), hn::Neg(hn::Max(left, right)));
+      const Vector middle = hn::Mul(hn::Abs(hn::Add(left, right)), All(0.5));
+      off_both = hn::IfThenElse(within, hn::Min(off_both, off), off_both);
+      lowest = hn::IfThenElse(within, hn::Min(lowest, middle), lowest);
+      tallest = hn::IfThenElse(within, hn::Max(tallest, middle), tallest);
+    }
+    const auto stands = hn::Gt(off_both, All(0));
+    const Vector height = hn::IfThenElseZero(
+        stands, hn::Add(off_both, hn::Mul(All(kChordShare), hn::Sub(lowest, off_both))));
+    hn::StoreU(height, kTag, &runs.height[lane]);
+    hn::StoreU(hn::Add(Allowance(kMismatch, OverTrend(rise, width, trend), height),
+                       Allowance(kUnevenness, hn::Sub(tallest, lowest), height)),
+               kTag, &runs.shape_allowance[lane]);
+    if (!with_near) continue;
+    hn::StoreU(hn::IfThenElseZero(stands, NearAllowances(x, y, after_x, after_y, trend)), kTag,
+               &runs.near_allowance[lane]);
+  }
+}
+
 Kernels TargetKernels() {
   return {hwy::TargetName(HWY_TARGET),
           VectorMoments,
           VectorResiduals,
           VectorBendEnergy,
           VectorScreen,
-          VectorSurvey};
+          VectorSurvey,
+          VectorRuns};
 }
 
 }  // namespace editq::HWY_NAMESPACE

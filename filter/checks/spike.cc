@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/kernels/terms.h"
@@ -114,13 +115,17 @@ bool Screen(const SlidingWindow& w, std::size_t to, std::size_t end, ScreenSumma
         w.options.resolution.value_or(std::min(w.series.step.Learned(), summary.smallest_step));
     const double threshold =
         std::min(1.0, w.options.limit / 3) * std::max(kNomineeLevels * usual, kNomineeSteps * step);
-    for (std::size_t i = first; i < last && summary.tallest > threshold; ++i) {
-      const double height = w.work.heights[i - start];
-      if (height <= threshold) [[likely]] {
-        continue;
+    // A mask, since which points stand out can't be foreseen.
+    for (std::size_t base = first; base < last && summary.tallest > threshold; base += 64) {
+      const double* const heights = &w.work.heights[base - start];
+      std::uint64_t tall = 0;
+      for (std::size_t i = std::min<std::size_t>(64, last - base); i-- > 0;)
+        tall = 2 * tall + (heights[i] > threshold ? 1 : 0);
+      for (; tall != 0; tall &= tall - 1) {
+        const auto i = static_cast<std::size_t>(std::countr_zero(tall));
+        if (heights[i] > kSpikeNomineeFactor * threshold) w.work.points.push_back(base + i);
+        w.work.lone_point |= std::abs(w.LoneHeight(base + i)) > threshold;
       }
-      if (height > kSpikeNomineeFactor * threshold) w.work.points.push_back(i);
-      w.work.lone_point = w.work.lone_point || std::abs(w.LoneHeight(i)) > threshold;
     }
   } else if (from >= 2) {
     summary.smallest_step = StepAt(w.series.y.data(), from - 1);
@@ -136,7 +141,8 @@ struct Spike {
 
 // A channel that often comes near the limit will now and then pass it by nature, and one that never
 // does can be held to less. So the limit follows the count of near misses in the same direction.
-Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
+Spike FindSpike(const SlidingWindow& w, const SpikeRule& usual_rule, std::size_t first,
+                std::size_t end) {
   constexpr double kMildest = 0.7;
   constexpr double kAfterSpike = 0.8;
   constexpr double kSternest = 1.5;
@@ -145,10 +151,11 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   constexpr double kClearOfHabit = 3;
   constexpr double kFlickerCounts = 7;
   const Trace trace = w.series.UpTo(end);
+  SpikeJudge::Case at(trace, first, usual_rule.memory);
   const auto length_by = [&](double factor) {
-    SpikeRule rule = w.Rule();
+    SpikeRule rule = usual_rule;
     rule.strictness *= factor;
-    return w.work.judge.SpikeAt(trace, first, rule);
+    return w.work.judge.LengthOf(at, rule);
   };
   Nature& nature = w.nature;
   // With so few points after it, only a plain spike is failed.
@@ -158,9 +165,10 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   // What comes straight after a spike is part of the same upset.
   const SampleNumber sample = w.series.sample[first];
   const bool follows = !w.series.holes.empty() && w.series.holes.back().sample == sample - 1;
-  const std::size_t usual = length_by(1);
-  const std::size_t mild = usual > 0 ? usual : length_by(follows ? kAfterSpike : kMildest);
+  // Most nominees are no spike even by the mildest rule.
+  const std::size_t mild = length_by(follows ? kAfterSpike : kMildest);
   if (mild == 0) return {};
+  const std::size_t usual = length_by(1);
 
   const double rise = trace.y[first] - trace.y[first - 1];
   double& near_misses = rise > 0 ? nature.near_rises : nature.near_falls;
@@ -184,7 +192,7 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
   if (follows) return {mild};
   const bool stands = factor < 1 && nature.tallest.count > 4 &&
                       std::abs(rise) > kClearOfHabit * nature.tallest.value &&
-                      IsResolved(trace, first, std::abs(rise), w.Rule());
+                      IsResolved(trace, first, std::abs(rise), usual_rule);
   return {stands ? length_by(factor) : 0};
 }
 
@@ -192,12 +200,13 @@ Spike FindSpike(const SlidingWindow& w, std::size_t first, std::size_t end) {
 // without it. `streak` follows the rejections in a row that end at the block's end.
 bool RejectNominees(const SlidingWindow& w, std::size_t& to, std::size_t& end,
                     std::size_t& streak) {
+  const SpikeRule rule = w.Rule();
   std::size_t removed = 0;
   std::size_t resume = 0;  // Nominees before this have been rejected or tested.
   for (const std::size_t nominee : w.work.points) {
     if (nominee < resume) continue;
     const std::size_t i = nominee - removed;
-    const auto [length, doubted] = FindSpike(w, i, end);
+    const auto [length, doubted] = FindSpike(w, rule, i, end);
     if (length == 0) continue;
     // With one side unseen, a long run of rejections is likelier to be a new level.
     const std::size_t in_a_row = length + (i == w.series.judged ? w.series.streak : 0);

@@ -62,6 +62,26 @@ TEST(Kernels, EveryVectorWidthGivesTheScalarResultsExactly) {
   }
 }
 
+TEST(Kernels, EveryVectorWidthMeasuresRunsAsTheScalarKernelDoes) {
+  const auto figures = [](const Kernels& kernels, const double* x, const double* y) {
+    Runs runs{};
+    kernels.runs(x, y, true, runs);
+    runs.height.back() = runs.shape_allowance.back() = runs.near_allowance.back() = 0;
+    return std::tuple(runs.height, runs.shape_allowance, runs.near_allowance);
+  };
+  std::vector<double> x = Noise(500, 1);
+  for (std::size_t i = 1; i < x.size(); ++i) x[i] = x[i - 1] + (i < 250 ? 1 : 0.1 + std::abs(x[i]));
+  const std::vector<double> y = Noise(500, 2);
+  int standing = 0;
+  for (std::size_t i = kRunsBefore; i + kRunsAfter <= x.size(); ++i) {
+    const auto expected = figures(ScalarKernels(), &x[i], &y[i]);
+    standing += std::get<0>(expected)[2] > 0 ? 1 : 0;
+    for (const Kernels& kernels : VectorKernels())
+      EXPECT_EQ(figures(kernels, &x[i], &y[i]), expected) << kernels.name << " " << i;
+  }
+  EXPECT_GT(standing, 20);
+}
+
 TEST(Kernels, ScreenMeasuresARunOnASlope) {
   const std::vector<double> x = Counting(20);
   std::vector<double> y = Counting(20, 0, 3);
