@@ -10,6 +10,8 @@
 namespace editq {
 namespace {
 
+constexpr double kLeastCode = 85;
+
 enum class Fame : std::uint8_t { kNone, kPossible, kLikely, kProven };
 
 Fame FameOf(double value) {
@@ -24,7 +26,7 @@ Fame FameOf(double value) {
                                         99.99, 255.0,  999.0, 999.9};
   static constexpr std::array kLikelyBelowZero{-99.9, -99.99, -999.0, -999.9, -1e4, -1e5, -1e6};
   const double size = std::abs(value);
-  if (size < kPossible[0]) return Fame::kNone;
+  if (size < kLeastCode) return Fame::kNone;
   if (size >= 1e20 || std::ranges::count(kLikely, size) > 0 ||
       std::ranges::count(kLikelyBelowZero, value) > 0) {
     return Fame::kLikely;
@@ -141,8 +143,18 @@ class CodeCheck final : public Automatic<CheckWith<Remembered<Constants>>> {
       state.good = survey.last;
       return;
     }
+    const double near_jump = 2 * habit.Jump();
     for (std::size_t i = 0; i < block.size(); ++i) {
-      if (!std::isnan(block.usable[i])) See(block, i, state);
+      const double value = block.usable[i];
+      // No kind of code is so near the last good value.
+      const bool near =
+          std::abs(value - state.good) <= near_jump && value != state.code &&
+          (std::abs(value) < kLeastCode || std::abs(value - state.good) <= std::abs(value) / 4);
+      if (near && state.run == 0 && block.in_order) {
+        state.good = value;
+      } else if (!std::isnan(value)) {
+        See(block, i, state);
+      }
     }
     if (state.run > 0) block.Hold(state.since);
   }

@@ -229,18 +229,32 @@ class OffsetCheck final : public Automatic<CheckWith<Remembered<Jumps>>> {
     state.changes = {size, state.changes[0], state.changes[1]};
   }
 
+  static std::size_t NextJump(const Block& block, std::size_t i, double last) {
+    const double jump = block.nature.habit.Jump();
+    for (; i < block.size(); last = block.usable[i++]) {
+      if (std::abs(block.nature.Change(last, block.usable[i])) > jump) break;
+    }
+    return i;
+  }
+
   void Judge(Block& block, Remembered<Jumps>& state) const override {
     const Nature& nature = block.nature;
     if (nature.kind != Kind::kLevel && nature.kind != Kind::kDirection &&
         nature.kind != Kind::kTotal)
       return state.open.clear();
-    // With no jump in or just before it, only the block's last changes matter.
-    const bool quiet = block.Summary().jumps == 0 && block.ordinary &&
-                       block.usable.data() == block.values.data() &&
-                       (state.open.empty() || block.first - state.open.back().last > 3);
-    const std::size_t from = quiet ? Back(block.size(), state.changes.size()) : 0;
-    double last = from > 0 ? block.usable[from - 1] : nature.habit.last;
-    for (std::size_t i = from; i < block.size(); ++i) {
+    const bool whole = block.ordinary && block.usable.data() == block.values.data();
+    double last = nature.habit.last;
+    std::size_t next_jump = 0;
+    for (std::size_t i = 0; i < block.size(); ++i) {
+      // Only the changes beside a jump matter, and the block's last ones.
+      if (whole && i >= next_jump &&
+          (state.open.empty() || block.Number(i) - state.open.back().last > 3)) {
+        next_jump = block.Summary().jumps == 0 ? block.size() : NextJump(block, i, last);
+        if (next_jump > i + state.changes.size()) {
+          i = next_jump - state.changes.size();
+          last = block.usable[i - 1];
+        }
+      }
       const double value = block.usable[i];
       if (!std::isnan(value))
         See(block, i, nature.Change(std::exchange(last, value), value), state);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "filter/checks/archive.h"
@@ -86,24 +87,11 @@ class HoldJudge {
         tolerance_(tolerance) {}
 
   void Run(Nanoseconds last_time) {
-    double last = habit_.last;
-    const bool brief = tolerance_ > 0 || block_.Summary().holds == 0;
-    for (std::size_t i = 0; i < block_.size(); ++i) {
-      const double value = block_.usable[i];
-      if (std::isnan(value)) continue;
-      if (AreNear(value, hold_.value)) {
-        ++hold_.length;
-      } else {
-        if (hold_.length >= kShortest) End(block_.Number(i), last_time, value - last);
-        holds_.lately = std::max(holds_.lately, hold_.length < kShortest ? hold_.length : 0);
-        // A band that matters is longer than a block, so only the block's last one can.
-        if (brief) std::tie(i, last) = LastStart(i, last);
-        hold_ = {block_.usable[i], 1, block_.Number(i), block_.times[i], block_.usable[i] - last,
-                 block_.Number(i)};
-      }
-      last = block_.usable[i];
-      last_time = block_.times[i];
-    }
+    const Survey& survey = block_.Summary();
+    const bool whole = survey.count == static_cast<double>(block_.size()) && block_.size() < 64;
+    last_time = tolerance_ == 0 && survey.holds > 0 && whole && block_.nature.period == 0
+                    ? FollowEqual(last_time)
+                    : Follow(last_time);
     Age();
     if (hold_.length >= kShortest) Grade(block_.end(), last_time);
     block_.astray =
@@ -117,6 +105,67 @@ class HoldJudge {
 
  private:
   static constexpr double kShortest = 4;
+
+  void Begin(std::size_t i, double last) {
+    hold_ = {block_.usable[i], 1, block_.Number(i), block_.times[i], block_.usable[i] - last,
+             block_.Number(i)};
+  }
+
+  void Break(std::size_t i, double last, Nanoseconds last_time) {
+    if (hold_.length >= kShortest) End(block_.Number(i), last_time, block_.usable[i] - last);
+    holds_.lately = std::max(holds_.lately, hold_.length < kShortest ? hold_.length : 0);
+  }
+
+  // The same as Follow, for exact holds with no value missing. A coarse sensor has many short ones,
+  // which this steps over.
+  Nanoseconds FollowEqual(Nanoseconds last_time) {
+    static_assert(kShortest == 4);
+    const std::span<const double> values = block_.usable;
+    std::uint64_t same = 0;  // Bit i: the value after i equals it.
+    for (std::size_t i = values.size() - 1; i > 0; --i)
+      same = 2 * same + (values[i] == values[i - 1] ? 1 : 0);
+    const std::uint64_t below_last = (std::uint64_t{1} << (values.size() - 1)) - 1;
+    const std::uint64_t last_start = std::uint64_t{1} << std::bit_width(~same & below_last);
+    const std::uint64_t starts = (same & (same >> 1) & (same >> 2)) | last_start;
+    for (std::size_t i = 0; i < values.size();) {
+      if (values[i] != hold_.value || i > 0) {
+        Break(i, i > 0 ? values[i - 1] : habit_.last, i > 0 ? block_.times[i - 1] : last_time);
+        const auto short_ones = static_cast<std::size_t>(std::countr_zero(starts >> i));
+        const std::uint64_t pairs = (same >> i) & ((std::uint64_t{1} << short_ones) - 1);
+        holds_.lately = std::max(
+            holds_.lately, 1.0 + (pairs != 0 ? 1 : 0) + ((pairs & (pairs >> 1)) != 0 ? 1 : 0));
+        i += short_ones;
+        Begin(i, i > 0 ? values[i - 1] : habit_.last);
+      } else {
+        ++hold_.length;
+      }
+      const int more = std::countr_one(same >> i);
+      hold_.length += more;
+      i += static_cast<std::size_t>(more) + 1;
+    }
+    return block_.times.back();
+  }
+
+  // Takes the hold through the block, and returns the time of its last value.
+  Nanoseconds Follow(Nanoseconds last_time) {
+    double last = habit_.last;
+    const bool brief = tolerance_ > 0 || block_.Summary().holds == 0;
+    for (std::size_t i = 0; i < block_.size(); ++i) {
+      const double value = block_.usable[i];
+      if (std::isnan(value)) continue;
+      if (AreNear(value, hold_.value)) {
+        ++hold_.length;
+      } else {
+        Break(i, last, last_time);
+        // A band that matters is longer than a block, so only the block's last one can.
+        if (brief) std::tie(i, last) = LastStart(i, last);
+        Begin(i, last);
+      }
+      last = block_.usable[i];
+      last_time = block_.times[i];
+    }
+    return last_time;
+  }
 
   bool AreNear(double a, double b) const {
     return std::abs(block_.nature.Change(a, b)) <= tolerance_;

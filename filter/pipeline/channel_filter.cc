@@ -208,7 +208,10 @@ void ChannelFilter::RunChecks(Block& block) {
 void ChannelFilter::Join(Block& block) {
   Series& series = state_.series;
   state_.checked_time = block.times.back();
-  if (block.ordinary && block.usable.data() == block.values.data() && state_.nature.period == 0) {
+  if (block.ordinary && block.usable.data() == block.values.data()) {
+    const double period = state_.nature.period;
+    for (std::size_t i = series.size; period > 0 && i < series.size + block.size(); ++i)
+      series.y[i] = Unwrapped(series.y[i], period, series.UpTo(i).ys());
     std::iota(&series.sample[series.size], &series.sample[series.size] + block.size(), block.first);
     series.size += block.size();
     state_.checked_x = series.x[series.size - 1];
