@@ -2,6 +2,7 @@ find_package(Boost 1.74 REQUIRED)
 find_package(EXPAT REQUIRED)
 find_package(FastFloat REQUIRED)
 find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
 find_package(simdjson REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
@@ -14,6 +15,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "/filter/(library|net|cli)/[^/]*(/[^/]*)?$")
 add_library(editq_filter STATIC ${sources})
 editq_compile_options(editq_filter)
+# Highway includes this one again for each kind of CPU.
+set_source_files_properties(formats/table/cell_kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set(catalogue ${PROJECT_SOURCE_DIR}/configs/quantities.toml)
 file(READ ${catalogue} quantities)
 file(CONFIGURE OUTPUT quantities.inc CONTENT "R\"toml(@quantities@)toml\"" @ONLY)
@@ -22,7 +25,7 @@ target_include_directories(editq_filter PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(editq_filter
   PUBLIC editq::core editq_proto fmt::fmt Threads::Threads
   PRIVATE simdjson::simdjson FastFloat::fast_float tomlplusplus::tomlplusplus yaml-cpp ZLIB::ZLIB
-          Boost::headers EXPAT::EXPAT ${CCTZ_LIBRARY} ${ZIP_LIBRARY})
+          Boost::headers hwy::hwy EXPAT::EXPAT ${CCTZ_LIBRARY} ${ZIP_LIBRARY})
 
 file(GLOB sources CONFIGURE_DEPENDS library/*.cc)
 add_library(editq_library OBJECT ${sources})

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <string>
@@ -45,6 +47,13 @@ inline const char* ReadPlainDecimal(const char* at, char mark, double& value) {
   value = static_cast<double>(static_cast<std::int64_t>(digits)) /
           kScale[static_cast<std::size_t>(decimals + (negative ? 16 : 0))];
   return at;
+}
+
+// Eight bytes, with the first as the lowest.
+inline std::uint64_t WordAt(const char* at) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, at, sizeof(word));
+  return std::endian::native == std::endian::little ? word : __builtin_bswap64(word);
 }
 
 // Reads a trimmed cell. `value` is NaN unless the result is kNumber.

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstring>
 
 #include "core/trace.h"
@@ -9,6 +10,14 @@ namespace {
 constexpr std::size_t kPlainCells = 2048;
 constexpr std::size_t kPlainPause = 16;
 constexpr std::size_t kIdsPerCopy = 8;  // A Column has that much slack.
+constexpr std::size_t kSmallestBlock = 512;
+constexpr std::size_t kLargestBlock = 8192;
+// Narrower rows gain nothing from blocks.
+constexpr std::size_t kFewestBlockCells = 3;
+
+// Shared, since a daemon has thousands of decoders.
+thread_local Column<std::uint32_t> cell_ends;
+thread_local Column<std::uint32_t> line_ends;
 
 }  // namespace
 
@@ -80,6 +89,113 @@ const char* TableDecoder::ReadPlainRowsOf(Batch& batch, const char* start) {
   return start;
 }
 
+// Takes the times and the places of the numbers, up to the first row that isn't plain.
+std::size_t TableDecoder::SplitPlainRows(const char* text, std::uint32_t start, Row* rows,
+                                         CellText* cells) {
+  const char separator = spec_.layout.separator;
+  const std::span<const Step> steps = steps_;
+  // Most rows end in nothing but numbers.
+  const auto head = static_cast<std::size_t>(
+      steps.rend() -
+      std::find_if(steps.rbegin(), steps.rend(), [](Step s) { return s != Step::kNumber; }));
+  const std::uint32_t* ends = cell_ends.data();
+  std::size_t count = 0;
+  for (const std::uint32_t* line_end = line_ends.data(); line_end < line_ends.end(); ++count) {
+    if (ends + steps.size() > cell_ends.end() || ends[steps.size() - 1] != *line_end ||
+        text[start] == '#')
+      break;
+    std::uint32_t at = start;
+    const auto take_number = [&](std::uint32_t end) {
+      *cells++ = {
+          at, static_cast<std::uint16_t>(std::min<std::size_t>(end - at, CellText::kLongest)), 0};
+    };
+    for (std::size_t i = 0; i < head; at = ends[i++] + 1) {
+      const char* end = text + at;
+      if (steps[i] == Step::kNumber) {
+        take_number(ends[i]);
+        continue;
+      }
+      if (steps[i] == Step::kIsoTime) {
+        end = ReadIsoCell(end, rows[count].time);
+      } else {
+        while (*end != separator && *end > '\'') ++end;
+      }
+      if (end != text + ends[i]) return count;
+    }
+    for (std::size_t i = head; i < steps.size(); at = ends[i++] + 1) take_number(ends[i]);
+    rows[count].text_offset = start;
+    rows[count].text_size = *line_end - start;
+    const std::uint32_t breaks =
+        text[*line_end] == '\r' && line_end + 1 < line_ends.end() && text[*line_end + 1] == '\n'
+            ? 2
+            : 1;
+    start = *line_end + breaks;
+    line_end += breaks;
+    ends += steps.size() + breaks - 1;
+  }
+  return count;
+}
+
+// Returns how many cells come before the first that is no plain decimal.
+std::size_t TableDecoder::ReadPlainNumbers(const char* text, const CellText* cells,
+                                           std::size_t count, double* values) {
+  const char mark = spec_.numbers.mark;
+  if (!kernels_->read_numbers(text, cells, count, mark, values)) return count;
+  std::size_t long_ones = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    if (!std::isnan(values[i])) continue;
+    const char* const at = text + cells[i].offset;
+    if (ReadPlainDecimal(at, mark, values[i]) != at + cells[i].size) return i;
+    ++long_ones;
+  }
+  if (count > 100 && 4 * long_ones > count) kernels_ = nullptr;
+  return count;
+}
+
+// The same as ReadPlainRowsOf, for rows with no key, a block of text at a time.
+const char* TableDecoder::ReadPlainBlock(Batch& batch, const char* start) {
+  const char* const text = batch.text.data();
+  const std::uint32_t first = OffsetIn(batch, start);
+  block_bytes_ = std::max(block_bytes_, kSmallestBlock);
+  cell_ends.clear();
+  line_ends.clear();
+  for (std::uint32_t from = first; line_ends.empty() && from < batch.text.size();) {
+    auto to = static_cast<std::uint32_t>(std::min(from + block_bytes_, batch.text.size()));
+    if (text[to - 1] == '\r' && to < batch.text.size() && text[to] == '\n') ++to;
+    kernels_->find_ends(text, std::exchange(from, to), to, spec_.layout.separator, cell_ends,
+                        line_ends);
+  }
+  const std::size_t width = slots_.size();
+  Row* const rows = batch.rows.Room(line_ends.size());
+  CellText* const cells = batch.texts.Room(cell_ends.size());
+  double* const values = batch.values.Room(cell_ends.size());
+  const std::size_t split = SplitPlainRows(text, first, rows, cells);
+  const std::size_t count = ReadPlainNumbers(text, cells, split * width, values) / width;
+  ChannelId* channels = batch.channels.Room(count * width);
+  auto cell = static_cast<std::uint32_t>(batch.values.size());
+  for (Row& row : std::span(rows, count)) {
+    row.first_cell = std::exchange(cell, cell + width);
+    row.cell_count = static_cast<std::uint32_t>(width);
+    row.seam = row.text_size;
+    row.padding = 0;
+    for (std::size_t i = 0; i < width; i += kIdsPerCopy)
+      std::memcpy(channels + i, channels_.data() + i, kIdsPerCopy * sizeof(ChannelId));
+    channels += width;
+  }
+  batch.values.EndAt(values + count * width);
+  batch.texts.EndAt(cells + count * width);
+  batch.channels.EndAt(channels);
+  batch.rows.EndAt(rows + count);
+  context_.line += count * static_cast<std::uint64_t>(context_.line_step);
+  const char* const next =
+      count == 0 ? start
+                 : PastLineEnd(text + rows[count - 1].text_offset + rows[count - 1].text_size,
+                               batch.text.end());
+  const bool took_all = !line_ends.empty() && next > text + line_ends[line_ends.size() - 1];
+  block_bytes_ = took_all ? std::min(2 * block_bytes_, kLargestBlock) : 0;
+  return next;
+}
+
 const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
   if (!plain_ || (key_columns_ == 0 && !channels_known_)) return at;
   // Where few rows are plain, trying each one would only read it twice.
@@ -87,8 +203,13 @@ const char* TableDecoder::ReadPlainRows(Batch& batch, const char* at) {
   if (plain_pause_ > 0) return at;
   const char* next = at;
   for (const char* from = nullptr; next != std::exchange(from, next);) {
-    next =
-        key_columns_ > 0 ? ReadPlainRowsOf<true>(batch, next) : ReadPlainRowsOf<false>(batch, next);
+    if (key_columns_ > 0) {
+      next = ReadPlainRowsOf<true>(batch, next);
+    } else if (kernels_ == nullptr || slots_.size() < kFewestBlockCells) {
+      next = ReadPlainRowsOf<false>(batch, next);
+    } else if (next < batch.text.end()) {
+      next = ReadPlainBlock(batch, next);
+    }
   }
   if (next == at) plain_pause_ = kPlainPause;
   return next;

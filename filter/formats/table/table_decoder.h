@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "filter/formats/decoder.h"
+#include "filter/formats/table/cell_kernels.h"
 #include "filter/formats/table/dialects/labview.h"
 #include "filter/formats/table/fields.h"
 #include "filter/formats/table/table_spec.h"
@@ -71,6 +72,10 @@ class TableDecoder final : public LineDecoder {
   const char* ReadPlainRows(Batch& batch, const char* at);
   template <bool kKeyed>
   const char* ReadPlainRowsOf(Batch& batch, const char* start);
+  const char* ReadPlainBlock(Batch& batch, const char* start);
+  std::size_t SplitPlainRows(const char* text, std::uint32_t start, Row* rows, CellText* cells);
+  std::size_t ReadPlainNumbers(const char* text, const CellText* cells, std::size_t count,
+                               double* values);
 
   // A row's channels: row_channels.cc.
   void AddKey(const Field& field, const ColumnSpec& column);
@@ -100,6 +105,9 @@ class TableDecoder final : public LineDecoder {
   std::size_t key_columns_ = 0;
   bool plain_ = false;  // Rows may suit ReadPlainRows.
   std::size_t plain_pause_ = 0;
+  const CellKernels* kernels_ =
+      ActiveCellKernels();       // Null once the numbers prove too long for them.
+  std::size_t block_bytes_ = 0;  // It grows while rows are plain.
   bool has_sentinels_ = false;
   bool channels_known_ = false;
   bool bare_channels_known_ = false;  // Those of the table's only key.

@@ -93,6 +93,7 @@ class TableEncoder final : public Encoder {
     const std::size_t pass_size = pass_text.size();
     const bool quick =
         fields_.size() == 3 && layout.plain_numbers && layout.decimal_mark != separator;
+    const bool bare = no_reason.empty() && layout.decimal_mark == '.';
     const std::size_t cell_room = fields_.size() * kLongestField;
     const char* const text = batch.text.data();
     const CellText* const texts = batch.texts.data();
@@ -112,6 +113,14 @@ class TableEncoder final : public Encoder {
           const CellText value = texts[cell];
           std::memcpy(at, pass.data(), pass.size());
           at = PutBlock(at + pass_size, {text + value.offset, value.size});
+        } else if (quick && bare && batch.VerdictOf(cell).keeps_value() &&
+                   !batch.VerdictOf(cell).is_corrected()) {
+          const Verdict& verdict = batch.VerdictOf(cell);
+          at[0] = at[2] = separator;
+          at[1] = static_cast<char>('0' + static_cast<int>(verdict.flag()));
+          at = WriteReasons(at + 3, verdict.reasons, fields_[1].reasons);
+          *at = separator;
+          at = PutBlock(at + 1, batch.TextOf(texts[cell]));
         } else {
           at = WriteVerdict(at, batch, cell, layout);
         }

@@ -13,12 +13,20 @@ namespace {
 // Leaves room for a clock time and a zone's offset on top.
 constexpr Nanoseconds kLatest = INT64_MAX - 3 * kDay;
 
-bool Matches(const char* at, std::string_view pattern) {
-  for (const char expected : pattern) {
-    if (expected == '0' ? !IsDigit(*at) : *at != expected) return false;
-    ++at;
+// A 0 in the pattern stands for any digit. Eight bytes must be readable.
+[[gnu::always_inline]] inline bool Matches(const char* at, std::string_view pattern) {
+  std::uint64_t expected = 0;
+  std::uint64_t slack =
+      0;  // Added to each byte's difference, it carries into the top bit if too large.
+  std::uint64_t tops = 0;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < pattern.size(); ++i) {
+    expected |= std::uint64_t{static_cast<unsigned char>(pattern[i])} << (8 * i);
+    slack |= std::uint64_t{pattern[i] == '0' ? 0x76U : 0x7FU} << (8 * i);
+    tops |= std::uint64_t{0x80} << (8 * i);
   }
-  return true;
+  const std::uint64_t difference = WordAt(at) ^ expected;
+  return ((difference | (difference + slack)) & tops) == 0;
 }
 
 int TwoDigits(const char* at) { return (at[0] - '0') * 10 + (at[1] - '0'); }
@@ -71,7 +79,7 @@ bool TimeReader::ReadIsoMinute(const char* at) {
     return false;
   }
   if (std::memcmp(at, iso_minute_text_.data(), kDateSize) != 0 || at[0] == 0) {
-    if (!Matches(at, "0000-00-00")) return false;
+    if (!Matches(at, "0000-00-") || !Matches(at + 8, "00")) return false;
     const std::optional<Nanoseconds> day =
         Midnight({TwoDigits(at) * 100 + TwoDigits(at + 2), TwoDigits(at + 5), TwoDigits(at + 8)});
     if (!day) return false;
