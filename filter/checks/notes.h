@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "filter/model/verdict.h"
@@ -18,11 +19,15 @@ struct Note {
   // With what other checks have found since taken into account.
   Verdict Final() const {
     Verdict result = verdict;
+    Complete(result);
+    return result;
+  }
+  // The same, for a copy of the verdict that is in its place already.
+  void Complete(Verdict& result) const {
     result.reasons &= ~excused;
     result.failures &= ~excused;
     if (!verdict.keeps_value() && (unsupported || result.keeps_value()))
       result.estimate = result.uncertainty = kNoValue;
-    return result;
   }
 
   SampleNumber sample = 0;
@@ -51,15 +56,24 @@ class Notes {
   void Revisit(SampleNumber from, SampleNumber to, const Visitor& visit) {
     if (Earlier(from, released)) from = released;
     if (!Earlier(from, to)) return;
-    const auto first = std::ranges::lower_bound(notes_, from, Earlier, &Note::sample);
-    const std::vector<Note> later(first, notes_.end());
-    notes_.erase(first, notes_.end());
-    auto next = later.begin();
-    for (SampleNumber sample = from; sample != to; ++sample) {
-      const bool noted = next != later.end() && next->sample == sample;
-      visit(notes_.emplace_back(noted ? *next++ : Note{sample}));
+    const auto at = [this](SampleNumber sample) {
+      return std::ranges::lower_bound(notes_, sample, Earlier, &Note::sample) - notes_.begin();
+    };
+    const std::ptrdiff_t first = at(from);
+    std::ptrdiff_t old = at(to);
+    const std::ptrdiff_t end = first + (to - from);
+    notes_.insert(notes_.begin() + old, static_cast<std::size_t>(end - old), Note{});
+    // From the back, each note moves to its place, and those between are begun.
+    Note* const notes = notes_.data();
+    for (std::ptrdiff_t i = end; i > old; --i) {
+      const SampleNumber sample = from + static_cast<SampleNumber>(i - 1 - first);
+      if (old > first && notes[old - 1].sample == sample) {
+        notes[i - 1] = std::exchange(notes[--old], {});
+      } else {
+        notes[i - 1].sample = sample;
+      }
     }
-    notes_.insert(notes_.end(), next, later.end());
+    for (Note& note : std::span(notes + first, notes + end)) visit(note);
   }
 
   // Null for a plain pass.
@@ -72,13 +86,11 @@ class Notes {
     return front_ < notes_.size() && Earlier(notes_[front_].sample, end);
   }
 
-  Note Pop() {
-    const Note note = notes_[front_++];
-    if (2 * front_ >= notes_.size()) {
-      notes_.erase(notes_.begin(), notes_.begin() + static_cast<std::ptrdiff_t>(front_));
-      front_ = 0;
-    }
-    return note;
+  void DropFront(std::size_t count) {
+    front_ += count;
+    if (2 * front_ < notes_.size()) return;
+    notes_.erase(notes_.begin(), notes_.begin() + static_cast<std::ptrdiff_t>(front_));
+    front_ = 0;
   }
 
   std::span<const Note> all() const { return std::span(notes_).subspan(front_); }

@@ -20,6 +20,13 @@ class alignas(64) ChannelFilter {
 
   // Pushes values[0], values[stride], ... at the times of `rows`.
   void Push(std::span<const Row> rows, const double* values, std::size_t stride);
+  // The same on another thread, with that one's work arrays.
+  void Push(std::span<const Row> rows, const double* values, std::size_t stride,
+            Workspace& borrowed) {
+    Workspace* const own = std::exchange(workspace_, &borrowed);
+    Push(rows, values, stride);
+    workspace_ = own;
+  }
   void Push(Nanoseconds time, double value) {
     if (!ordinary_.Holds(time, state_.last_time, value)) [[unlikely]] {
       Examine(time, value);
@@ -76,20 +83,39 @@ class alignas(64) ChannelFilter {
   // For them to complete.
   Note& NoteOn(SampleNumber sample) { return state_.notes.At(sample); }
 
-  // Takes `count` verdicts, and calls visit(i, note) for each that is more than a plain pass.
+  // Takes `count` verdicts. Each that is more than a plain pass is added to `verdicts`, and then
+  // visit(i, note) is called.
+  template <typename Visitor>
+  void Take(std::size_t count, Column<Verdict>& verdicts, const Visitor& visit) {
+    static constexpr Note kPlain;
+    const SampleNumber first = state_.taken;
+    const SampleNumber end = state_.taken += static_cast<SampleNumber>(count);
+    if (!annotate_all_ && !state_.notes.HasBefore(end)) return;
+    const std::span<const Note> notes = state_.notes.all();
+    std::size_t used = 0;
+    for (SampleNumber sample = first; sample != end; ++sample) {
+      const bool more = used < notes.size() && Earlier(notes[used].sample, end);
+      if (!annotate_all_ && !more) break;
+      if (!annotate_all_) sample = notes[used].sample;
+      const Note& note = more && notes[used].sample == sample ? notes[used++] : kPlain;
+      verdicts.push_back(note.verdict);
+      Verdict& verdict = verdicts[verdicts.size() - 1];
+      note.Complete(verdict);
+      verdict.skipped |= plan_->skipped;
+      visit(std::size_t{sample - first}, note);
+    }
+    state_.notes.DropFront(used);
+  }
+
+  // The same, with each note's verdict made final.
   template <typename Visitor>
   void Take(std::size_t count, const Visitor& visit) {
-    const SampleNumber first = state_.taken;
-    const SampleNumber end = first + static_cast<SampleNumber>(count);
-    while (annotate_all_ ? state_.taken != end : state_.notes.HasBefore(end)) [[unlikely]] {
-        const bool noted = !annotate_all_ || state_.notes.HasBefore(state_.taken + 1);
-        Note note = noted ? state_.notes.Pop() : Note{state_.taken};
-        state_.taken = note.sample + 1;
-        note.verdict = note.Final();
-        note.verdict.skipped |= plan_->skipped;
-        visit(std::size_t{note.sample - first}, note);
-      }
-    state_.taken = end;
+    Column<Verdict> verdicts;
+    Take(count, verdicts, [&](std::size_t i, Note note) {
+      note.verdict = verdicts[0];
+      verdicts.clear();
+      visit(i, note);
+    });
   }
 
   // Takes one verdict, if it is ready and a plain pass.

@@ -54,6 +54,15 @@ class ChannelSet {
     return ids;
   }
   Workspace& workspace() { return *workspace_; }
+  // One for each of so many threads.
+  std::span<Workspace> Workspaces(std::size_t count) {
+    spares_.resize(count);
+    for (Workspace& spare : spares_) {
+      spare.affordable_hindsight = workspace_->affordable_hindsight;
+      spare.spare_points = workspace_->spare_points;
+    }
+    return spares_;
+  }
   std::size_t size() const { return count_; }
 
  private:
@@ -64,6 +73,7 @@ class ChannelSet {
   PlanSource plans_;
   std::unique_ptr<Workspace> workspace_ = std::make_unique<Workspace>();
   std::vector<std::unique_ptr<ChannelFilter>> filters_;
+  std::vector<Workspace> spares_;
   std::size_t count_ = 0;
 };
 

@@ -22,6 +22,7 @@ constexpr std::size_t kUnparkedBatchBytes = std::size_t{256} << 10U;
 constexpr std::size_t kStripSamples = 2048;
 constexpr std::size_t kShortestStrip = 256;
 constexpr std::size_t kCachedChannels = 256;
+constexpr std::size_t kSharedSamples = 4096;
 constexpr std::size_t kColumnRows = 16;
 
 std::size_t CommonWidth(const Batch& batch) {
@@ -87,13 +88,35 @@ inline ChannelFilter& Pipeline::Hear(ChannelId id, Nanoseconds time) {
   return filter;
 }
 
+// Each thread takes whole channels, which know nothing of each other until their rows leave.
+void Pipeline::PushShared(const Batch& batch, std::size_t width) {
+  const std::span<const ChannelId> ids(batch.channels.data(), width);
+  for (const ChannelId id : ids) Hear(id, batch.rows[0].time);
+  const std::span<Workspace> workspaces = channels_.Workspaces(crew_->size());
+  const std::size_t share = 1 + kStripSamples / 2 / batch.rows.size();
+  const auto push = [&](std::size_t job, std::size_t member) {
+    for (std::size_t column = job * share; column < std::min(width, (job + 1) * share); ++column) {
+      channels_[ids[column]].Push({batch.rows.data(), batch.rows.size()}, &batch.values[column],
+                                  width, workspaces[member]);
+    }
+  };
+  std::vector<ChannelId> sorted(ids.begin(), ids.end());
+  std::ranges::sort(sorted);
+  const std::size_t jobs = (width + share - 1) / share;
+  // Line protocol may name a field twice.
+  if (std::ranges::adjacent_find(sorted) == sorted.end()) return crew_->Run(jobs, push);
+  for (std::size_t job = 0; job < jobs; ++job) push(job, 0);
+}
+
 std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
   if (batch->rows.empty()) return {};
   const std::span<const Row> rows(batch->rows.data(), batch->rows.size());
   if (cross_) cross_->Add(*batch);
   const std::size_t width = CommonWidth(*batch);
   const bool crowded = channels_.size() > kCachedChannels;
-  if (width > 0) {
+  if (crew_ != nullptr && width > 1 && batch->values.size() >= kSharedSamples) {
+    PushShared(*batch, width);
+  } else if (width > 0) {
     const std::size_t strip = std::max(kShortestStrip, kStripSamples / width);
     for (std::size_t from = 0; from < rows.size(); from += strip) {
       for (std::size_t column = 0; column < width; ++column) {
@@ -124,11 +147,13 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
 }
 
 void Pipeline::TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride) {
-  channels_[batch.channels[cell]].Take(count, [&](std::size_t i, const Note& note) {
-    batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size());
-    batch.verdicts.push_back(note.verdict);
-    findings_.push_back(
-        {static_cast<std::uint32_t>(cell + i * stride), note.doubts, note.figure, note.level});
+  channels_[batch.channels[cell]].Take(count, batch.verdicts, [&](std::size_t i, const Note& note) {
+    batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size() - 1);
+    Finding& finding = findings_.emplace_back();
+    finding.cell = static_cast<std::uint32_t>(cell + i * stride);
+    finding.doubts = note.doubts;
+    finding.figure = note.figure;
+    finding.level = note.level;
   });
 }
 

@@ -7,6 +7,7 @@
 
 #include "filter/model/batch.h"
 #include "filter/pipeline/channel_set.h"
+#include "filter/pipeline/crew.h"
 #include "filter/pipeline/cross_checks.h"
 #include "filter/pipeline/parked_rows.h"
 #include "filter/pipeline/station.h"
@@ -35,6 +36,9 @@ class Pipeline {
 
   // Returns the batch's channels, perhaps with repeats. The list lasts until the next Collect.
   std::span<const ChannelId> Push(BatchPtr batch);
+
+  // Its idle members then help with long batches.
+  void ShareWith(Crew* crew) { crew_ = crew; }
 
   // Appends the finished batches to `out`. With `hurry`, no finished row stays behind.
   void Collect(std::vector<BatchPtr>& out, bool hurry);
@@ -84,6 +88,7 @@ class Pipeline {
 
   void Prefetch(std::span<const ChannelId> ids, std::size_t at, bool whole) const;
   ChannelFilter& Hear(ChannelId id, Nanoseconds time);
+  void PushShared(const Batch& batch, std::size_t width);
   void Wake(ChannelId id);
   void Consult(std::span<const ChannelId> ids, bool urgent);
   bool IsReady(const Batch& batch, const Row& row);
@@ -97,6 +102,7 @@ class Pipeline {
 
   ChannelSet channels_;
   std::unique_ptr<CrossChecks> cross_;
+  Crew* crew_ = nullptr;
   std::deque<Queued> queue_;
   std::size_t queued_bytes_ = 0;
   ParkedRows parked_;

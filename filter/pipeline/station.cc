@@ -63,9 +63,11 @@ void WeighDoubts(Batch& batch, std::size_t first_cell, std::size_t width,
   const auto needed = std::max<std::ptrdiff_t>(2, static_cast<std::ptrdiff_t>(width / 5));
   while (!findings.empty()) {
     const std::size_t row_end = first_cell + ((findings[0].cell - first_cell) / width + 1) * width;
-    const std::span<Finding> row(findings.begin(),
-                                 std::ranges::lower_bound(findings, row_end, {}, &Finding::cell));
+    const std::span<Finding> row(
+        findings.begin(),
+        std::ranges::find_if(findings, [&](const Finding& f) { return f.cell >= row_end; }));
     findings = findings.subspan(row.size());
+    if (std::ranges::none_of(row, &Finding::doubts)) continue;
     const bool frozen =
         std::ranges::count_if(row, [&](const Finding& finding) {
           return ((finding.doubts | batch.VerdictOf(finding.cell).reasons) & kStuckCheck) != 0;
@@ -107,6 +109,22 @@ void FindSilentSisters(Batch& batch, std::span<const Row> rows, ChannelSet& chan
   }
 }
 
+// Each finding has added one verdict to the batch, so the cells can list the findings in order.
+void SortByCell(const Batch& batch, std::span<const Row> rows, std::vector<Finding>& findings) {
+  const std::span cells(&batch.verdict_of[rows[0].first_cell], rows.size() * rows[0].cell_count);
+  if (findings.size() < cells.size() / 32) {
+    std::ranges::sort(findings, {}, &Finding::cell);
+    return;
+  }
+  const std::size_t first = batch.verdicts.size() - findings.size();
+  std::vector<Finding> sorted;
+  sorted.reserve(findings.size());
+  for (const std::uint32_t verdict : cells) {
+    if (verdict != 0) sorted.push_back(findings[verdict - first]);
+  }
+  findings.swap(sorted);
+}
+
 }  // namespace
 
 void ConsultStation(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
@@ -116,7 +134,7 @@ void ConsultStation(Batch& batch, std::span<const Row> rows, ChannelSet& channel
   if (width > 2) FindSilentSisters(batch, rows, channels, findings);
   const auto doubted = [](const Finding& finding) { return finding.doubts != 0; };
   if (findings.size() == taken && std::ranges::none_of(findings, doubted)) return;
-  std::ranges::sort(findings, {}, &Finding::cell);
+  SortByCell(batch, rows, findings);
   WeighDoubts(batch, rows[0].first_cell, width, findings, channels);
 }
 

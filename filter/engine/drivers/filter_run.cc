@@ -9,7 +9,7 @@
 namespace editq {
 namespace {
 
-// There are three stages, so more threads would only wait.
+// There are three stages, and only part of one can be shared, so more threads would mostly wait.
 constexpr std::size_t kMostThreads = 3;
 
 File::Mode WriteMode(const Config& config) {
@@ -111,17 +111,18 @@ void FilterRun::Unload(Load& load) {
   state()->Commit(*load.checkpoint);
 }
 
-void FilterRun::Work(const std::atomic<bool>& stop) {
+void FilterRun::Work(const std::atomic<bool>& stop, Crew& crew, std::size_t thread) {
+  const auto help = [&] { return crew.Help(thread); };
   for (;;) {
     const std::uint64_t ticket = next_ticket_++;
     std::optional<Step> step;
-    reading_.Pass(ticket, [&] {
+    reading_.Pass(ticket, help, [&] {
       if (!input_ended_) input_ended_ = step.emplace(Read(stop)).end;
     });
     if (!step) return;
     Load load{step->now.has_value(), step->end, {}, {}};
     const auto run_stage = [&](Turnstile& turnstile, const auto& stage) {
-      turnstile.Pass(ticket, [&] {
+      turnstile.Pass(ticket, help, [&] {
         try {
           if (!output_failed_) stage();
         } catch (const std::exception&) {
@@ -140,13 +141,15 @@ void FilterRun::Work(const std::atomic<bool>& stop) {
 
 void FilterRun::Run(const std::atomic<bool>& stop) {
   HurryAnalysesOn(stop);
+  const std::size_t threads = std::min(config_.threads, kMostThreads);
+  Crew crew(threads);
+  if (threads > 1) engine_.pipeline().ShareWith(&crew);
   {
     std::vector<std::jthread> helpers;
-    while (helpers.size() + 1 < std::min(config_.threads, kMostThreads)) {
-      helpers.emplace_back([&] { Work(stop); });
-    }
-    Work(stop);
+    for (std::size_t i = 1; i < threads; ++i) helpers.emplace_back([&, i] { Work(stop, crew, i); });
+    Work(stop, crew, 0);
   }
+  engine_.pipeline().ShareWith(nullptr);
   if (failure_) std::rethrow_exception(failure_);
 }
 

@@ -43,7 +43,7 @@ class FilterRun final : private FileSink {
   };
 
   std::unique_ptr<Feed> MakeFeed(const std::vector<std::string>& paths, bool follow);
-  void Work(const std::atomic<bool>& stop);
+  void Work(const std::atomic<bool>& stop, Crew& crew, std::size_t thread);
   Step Read(bool stop);
   void Write(Output& output) override;
   void Unload(Load& load);

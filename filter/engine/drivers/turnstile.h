@@ -11,11 +11,18 @@ namespace editq {
 // Lets threads through one at a time, in the order of their tickets.
 class Turnstile {
  public:
-  // `work` must not throw.
-  void Pass(std::uint64_t ticket, const auto& work) {
+  // `work` must not throw. While it waits it calls `help`, which says whether it found anything to
+  // do.
+  void Pass(std::uint64_t ticket, const auto& help, const auto& work) {
     // Most waits are shorter than going to sleep and waking again would be.
     constexpr int kSpins = 1000;
-    for (int spin = 0; spin < kSpins && serving_ != ticket; ++spin) std::this_thread::yield();
+    for (int spin = 0; spin < kSpins && serving_ != ticket; ++spin) {
+      if (help()) {
+        spin = 0;
+      } else {
+        std::this_thread::yield();
+      }
+    }
     std::unique_lock lock(mutex_);
     advanced_.wait(lock, [&] { return serving_ == ticket; });
     lock.unlock();
