@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(editq VERSION 1.0.0 LANGUAGES CXX)
+project(editq VERSION 1.1.0 LANGUAGES CXX)
 
 option(EDITQ_TESTS "Build the tests" ON)
 option(EDITQ_BENCHMARKS "Build the benchmarks" ON)
