@@ -8,6 +8,7 @@ in which the commands take turns, with the output going to /dev/null.
 """
 
 import argparse
+import gzip
 import hashlib
 import os
 import re
@@ -155,6 +156,17 @@ class Bench:
                 lines=lines,
             ),
             Case(
+                "SaQC range and offset, pandas",
+                [sys.executable, script, "saqc", self.table],
+                lines=lines,
+            ),
+            Case(
+                "Polars range and spike, one thread",
+                [sys.executable, script, "polars", self.table],
+                lines=lines,
+                env={"POLARS_MAX_THREADS": "1"},
+            ),
+            Case(
                 "scalar EDITQ at every sample",
                 [*self.one.command, "--method", "classic"],
                 lines=lines,
@@ -187,6 +199,7 @@ class Bench:
         cases = [
             self.filter("10,000 channels", self.feed(*many)),
             self.filter("window 301", self.table, "--window", 301),
+            self.filter("rate and flat line", self.table, "--rate", 1, "--flat", "1min"),
             self.filter("jittered times", self.feed("--jitter", 0.8)),
             self.filter("5% spikes", self.feed("--spikes", 0.05)),
             self.filter(
@@ -199,8 +212,14 @@ class Bench:
 
     def repeated(self, path: Path) -> tuple[Path, int]:
         """The file's rows again and again, with their times moved on."""
-        head_lines = 4 if path.read_bytes().startswith(b'"TOA5"') else 1
-        lines = path.read_text().splitlines()
+        data = path.read_bytes()
+        lines = (gzip.decompress(data) if path.suffix == ".gz" else data).decode().splitlines()
+        head_lines = 4 if lines[0].startswith('"TOA5"') else 1
+        # A station's staff may have labelled it, and labels are no readings.
+        if labels := lines[0].count("_label"):
+            lines = [line.rsplit(",", labels)[0] for line in lines]
+        path = self.folder / path.name.split(".")[0]
+        path.write_text("\n".join(lines) + "\n")
         stamps, rests = zip(*(line.split(",", 1) for line in lines[head_lines:]), strict=True)
         quote = '"' if stamps[0].startswith('"') else ""
         times = pd.to_datetime([stamp.strip('"') for stamp in stamps], format="ISO8601")
@@ -211,23 +230,29 @@ class Bench:
             check=True,
         ).stderr
         samples = int(re.findall(r"([\d,]+) samples in", said)[0].replace(",", ""))
-        copies, span = SAMPLES // samples, times[-1] - times[0] + (times[1] - times[0])
-        with (self.folder / path.name).open("w") as out:
+        copies, span = round(SAMPLES / samples), times[-1] - times[0] + (times[1] - times[0])
+        with path.open("w") as out:
             out.write("\n".join(lines[:head_lines]) + "\n")
             for copy in range(copies):
                 out.writelines(
                     f"{quote}{stamp}{quote},{rest}\n"
                     for stamp, rest in zip((times + copy * span).astype(str), rests, strict=True)
                 )
-        return self.folder / path.name, copies * samples
+        return path, copies * samples
 
     def real(self, paths: Sequence[Path]) -> None:
         pairs = []
         for original in paths:
             path, samples = self.repeated(original)
             ours = Case(path.name, [self.editq, "filter", path], samples).check()
+            two = Case(
+                f"{path.name}, two threads", [*ours.command, "--threads", 2], samples
+            ).check()
+            if two.digest != ours.digest:
+                sys.exit("threads changed the output")
             pairs += [
                 (ours, self.one),
+                (two, ours),
                 (
                     Case(
                         f"mawk on {path.name}", ["mawk", "-F,", RANGE_CHECK, path], samples
@@ -242,7 +267,7 @@ class Bench:
 
 
 def main() -> None:
-    shared = Path(__file__).resolve().parents[2] / "shared/data/files"
+    shared = Path(__file__).resolve().parents[2] / "shared/data"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path)
     parser.add_argument("--only", choices=["peers", "formats", "scaling", "real"])
@@ -254,9 +279,8 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     real = arguments.real or [
-        path
-        for path in (shared / "sonic_20hz_toa5.dat", shared / "river_mainstreet.csv")
-        if path.exists()
+        *sorted(shared.glob("stations/*")),
+        *shared.glob("files/sonic_20hz_toa5.dat"),
     ]
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.build, Path(folder))

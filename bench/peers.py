@@ -1,11 +1,10 @@
 #!/usr/bin/env python3
-"""What users run today: `peers.py ioos_qc|hampel FILE` writes the table with flags to stdout."""
+"""What users run today: `peers.py ioos_qc|hampel|saqc|polars FILE` writes the table with flags."""
 
 import sys
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 
@@ -31,8 +30,34 @@ def with_hampel(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
     return {"flag": np.where(failed, 4, 1), "clean": np.where(failed, median, values)}
 
 
+def with_saqc(values: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    import pandas as pd
+    import saqc
+
+    frame = pd.DataFrame({"x": values}, pd.date_range("2024-01-01", periods=len(values), freq="s"))
+    qc = saqc.SaQC(frame).flagRange("x", min=0, max=50)
+    qc = qc.flagOffset("x", thresh=0.6, tolerance=0.3, window="4s")
+    return {"flag": np.where(qc.flags["x"] > 0, 4, 1)}
+
+
+def with_polars(path: str) -> None:
+    import polars as pl
+
+    table = pl.read_csv(path)
+    flags = {}
+    for name in table.columns[1:]:
+        x = pl.col(name)
+        spike = (x - (x.shift(1) + x.shift(-1)) / 2).abs() > 0.6
+        flags[f"{name}_flag"] = pl.when(spike | (x < 0) | (x > 50)).then(4).otherwise(1)
+    table.with_columns(**flags).write_csv(sys.stdout.buffer)
+
+
 def main() -> None:
-    check = with_ioos_qc if sys.argv[1] == "ioos_qc" else with_hampel
+    if sys.argv[1] == "polars":
+        return with_polars(sys.argv[2])
+    import pandas as pd
+
+    check = {"ioos_qc": with_ioos_qc, "hampel": with_hampel, "saqc": with_saqc}[sys.argv[1]]
     table = pd.read_csv(sys.argv[2])
     for name in list(table.columns[1:]):
         for field, column in check(table[name].to_numpy(float)).items():
