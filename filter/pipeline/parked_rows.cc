@@ -24,7 +24,7 @@ ParkedRows::~ParkedRows() {
 }
 
 void ParkedRows::Park(const Batch& batch, const Row& row) {
-  void* memory = operator new(BytesFor(row.cell_count, row.text_size));
+  void* memory = pool_.allocate(BytesFor(row.cell_count, row.text_size), alignof(ParkedRow));
   auto* parked = new (memory) ParkedRow{batch.layout,  serial_++, row.time,   row.cell_count,
                                         row.text_size, row.seam,  row.padding};
   std::memcpy(parked->text(), batch.TextOf(row).data(), row.text_size);
@@ -44,8 +44,9 @@ void ParkedRows::Park(const Batch& batch, const Row& row) {
 
 void ParkedRows::Remove(ParkedRow* row) {
   for (const ParkedCell& cell : row->cells()) queues_[cell.channel].front = cell.next;
+  const std::size_t bytes = BytesFor(row->cell_count, row->text_size);
   std::destroy_at(row);
-  operator delete(row);
+  pool_.deallocate(row, bytes, alignof(ParkedRow));
   --count_;
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <memory_resource>
 #include <span>
 #include <vector>
 
@@ -65,6 +66,7 @@ class ParkedRows {
     ParkedCell* back = nullptr;
   };
 
+  std::pmr::unsynchronized_pool_resource pool_;
   std::vector<Queue> queues_;
   ParkedRow* newest_ = nullptr;
   std::uint64_t serial_ = 0;

@@ -37,7 +37,9 @@ void WindowEditor::MakeRoom(std::size_t due) {
   w_.series.DropFront(
       std::min(Back(w_.series.judged, history), Back(w_.series.closed, w_.options.window)));
   // A window's worth of room keeps the cost of the drops, per point, the same for any window.
-  w_.series.Reserve(Due() + std::max(w_.options.window, w_.work.spare_points), classic);
+  // Less than a hop would save none.
+  const std::size_t spare = w_.options.window < w_.plan.hop ? 0 : w_.options.window;
+  w_.series.Reserve(Due() + std::max(spare, w_.work.spare_points), classic);
 }
 
 // Until a stretch has a usual interval, its points are taken in with no test for gaps.
