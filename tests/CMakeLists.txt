@@ -12,6 +12,7 @@ add_library(editq_lint_only OBJECT EXCLUDE_FROM_ALL
   fuzz/main.cc ../filter/net/no_kafka.cc ../filter/net/no_mqtt.cc ../filter/net/no_tls.cc
   ../examples/library/main.cc ../examples/library/embed.cc)
 target_link_libraries(editq_lint_only PRIVATE editq_library)
+set_source_files_properties(../examples/library/embed.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 find_path(EDITQ_PYBIND_HEADERS pybind11/pybind11.h)
 find_package(Python3 QUIET COMPONENTS Development.Module)
