@@ -14,8 +14,11 @@ add_library(editq_lint_only OBJECT EXCLUDE_FROM_ALL
 target_link_libraries(editq_lint_only PRIVATE editq_library)
 set_source_files_properties(../examples/library/embed.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+# Debian's interpreter, which is the one that sees Debian's pytest.
+find_program(EDITQ_PYTHON python3 HINTS /usr/bin REQUIRED)
+set(Python3_EXECUTABLE ${EDITQ_PYTHON})
 find_path(EDITQ_PYBIND_HEADERS pybind11/pybind11.h)
-find_package(Python3 QUIET COMPONENTS Development.Module)
+find_package(Python3 QUIET COMPONENTS Interpreter Development.Module)
 if(EDITQ_PYBIND_HEADERS AND Python3_FOUND)
   file(GLOB bindings CONFIGURE_DEPENDS ../python/native/*.cc)
   add_library(editq_lint_python OBJECT EXCLUDE_FROM_ALL ${bindings})
@@ -35,8 +38,6 @@ target_compile_options(editq_tests PRIVATE -O0)
 add_test(NAME unit COMMAND editq_tests --gtest_brief=1)
 set_tests_properties(unit PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 
-# Debian's interpreter, which is the one that sees Debian's pytest.
-find_program(EDITQ_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
