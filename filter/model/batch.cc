@@ -8,13 +8,12 @@
 namespace editq {
 namespace {
 
-constexpr std::size_t kMostSpares = 128;  // A wide table's batches all leave at once.
-constexpr std::size_t kMostSpareBytes = std::size_t{32} << 20U;
+constexpr std::size_t kMostSpares = 8;
+constexpr std::size_t kLargestSpareBytes = std::size_t{32} << 20U;
 
 struct Spares {
   std::mutex mutex;
   std::vector<std::unique_ptr<Batch>> batches;
-  std::size_t bytes = 0;
 };
 
 Spares& TheSpares() {
@@ -94,12 +93,10 @@ void BatchRecycler::operator()(Batch* batch) const {
   std::unique_ptr<Batch> owned(batch);
   owned->layout.reset();
   owned->derived.reset();
+  if (owned->held_bytes() > kLargestSpareBytes) return;
   Spares& spares = TheSpares();
   const std::scoped_lock lock(spares.mutex);
-  if (spares.batches.size() == kMostSpares || spares.bytes + owned->held_bytes() > kMostSpareBytes)
-    return;
-  spares.bytes += owned->held_bytes();
-  spares.batches.push_back(std::move(owned));
+  if (spares.batches.size() < kMostSpares) spares.batches.push_back(std::move(owned));
 }
 
 BatchPtr NewBatch(std::shared_ptr<const Layout> layout) {
@@ -110,7 +107,6 @@ BatchPtr NewBatch(std::shared_ptr<const Layout> layout) {
     if (!spares.batches.empty()) {
       batch.reset(spares.batches.back().release());
       spares.batches.pop_back();
-      spares.bytes -= batch->held_bytes();
     }
   }
   if (!batch) batch.reset(std::make_unique<Batch>().release());
