@@ -4,6 +4,7 @@ import gzip
 import math
 import os
 import pty
+import random
 import subprocess
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
@@ -369,3 +370,43 @@ def test_real_files(name, channels, samples, first):
     ) == (channels, samples, first)
     used = run_json("esd", path, "--column", result[0]["channel"])
     assert used["rows_used"] + used["rows_left_out"] == samples // channels
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_reading_by_blocks_gives_what_the_scalar_reader_does(tmp_path, seed):
+    pick = random.Random(seed)
+    separator, mark = pick.choice([",.", ";,", "\t.", "|."])
+    end, time_at = pick.choice(["\n", "\r\n", "\r"]), pick.randrange(5)
+    odd = [
+        "",
+        "-",
+        "NaN",
+        "1e3",
+        " 7",
+        '"8"',
+        "-0",
+        "1.2.3",
+        "123456789012",
+        "#",
+        "é",
+        separator,
+        end,
+    ]
+
+    def row(time, cells):
+        return separator.join([*cells[:time_at], time, *cells[time_at:]]) + end
+
+    text = row("time", ["a", "b", "note", "c"])
+    for i in range(3000):
+        cells = [f"{pick.gauss(0, 99):.{pick.randrange(6)}f}".replace(".", mark) for _ in range(4)]
+        cells[2] = "ok"
+        if i > 500 and pick.random() < 0.03:
+            cells[pick.randrange(4)] = pick.choice(odd)
+        text += row(f"2024-01-01 {i // 60 % 24:02}:{i % 60:02}:{i // 1440:02}", cells)
+    path = write(tmp_path, "t.csv", text)
+    scalar, best = (
+        run("filter", path, "--to", "records", env=os.environ | {"EDITQ_KERNELS": kernels})
+        for kernels in ("scalar", "")
+    )
+    assert (best.out, best.err) == (scalar.out, scalar.err)
+    assert best.out.count("\n") > 8500
