@@ -8,7 +8,7 @@ import time
 import urllib.error
 
 import pytest
-from harness import START, rows_of, run, write
+from harness import SANITIZED, START, rows_of, run, write
 from ledger import headed, lines, live_ledger, rows_in, value_at
 from live import Daemon, Running, until
 
@@ -218,6 +218,7 @@ def health(daemon):
         return error.read().decode()
 
 
+@pytest.mark.skipif(SANITIZED, reason="UBSan needs a descriptor of its own to check a type")
 def test_a_daemon_with_no_descriptors_left_is_unhealthy(tmp_path):
     with Daemon(tmp_path) as daemon:
         resource.prlimit(daemon.process.pid, resource.RLIMIT_NOFILE, (32, 32))
