@@ -142,30 +142,17 @@ class Bench:
         ).check()
         if {two.digest, scalar.digest} != {self.one.digest}:
             sys.exit("threads or kernels changed the output")
+
+        def peer(title: str, name: str, **env: str) -> Case:
+            return Case(title, [sys.executable, script, name, self.table], lines=lines, env=env)
+
         others = [
             Case("mawk range check", ["mawk", "-F,", RANGE_CHECK, self.table], lines=lines),
             Case("mlr cat", ["mlr", "--csv", "cat", self.table], lines=lines),
-            Case(
-                "ioos_qc range and spike, pandas",
-                [sys.executable, script, "ioos_qc", self.table],
-                lines=lines,
-            ),
-            Case(
-                "Hampel on Bottleneck, pandas",
-                [sys.executable, script, "hampel", self.table],
-                lines=lines,
-            ),
-            Case(
-                "SaQC range and offset, pandas",
-                [sys.executable, script, "saqc", self.table],
-                lines=lines,
-            ),
-            Case(
-                "Polars range and spike, one thread",
-                [sys.executable, script, "polars", self.table],
-                lines=lines,
-                env={"POLARS_MAX_THREADS": "1"},
-            ),
+            peer("ioos_qc range and spike, pandas", "ioos_qc"),
+            peer("Hampel on Bottleneck, pandas", "hampel"),
+            peer("SaQC range and offset, pandas", "saqc"),
+            peer("Polars range and spike, one thread", "polars", POLARS_MAX_THREADS="1"),
             Case(
                 "scalar EDITQ at every sample",
                 [*self.one.command, "--method", "classic"],

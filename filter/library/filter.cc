@@ -22,7 +22,7 @@ class Filter::Core final : private Sink {
         directory_(config_.max_channels),
         engine_(config_, directory_, *this) {
     if (state.empty()) return;
-    for (const Channel channel : LoadCheckpoint(state, engine_.memory())) Admit(channel);
+    LoadCheckpoint(state, engine_.memory());
     engine_.Resume(SteadyTime());
   }
 
@@ -40,9 +40,7 @@ class Filter::Core final : private Sink {
   }
 
   Channel Add(std::string_view name, std::string_view unit, std::string_view standard_name) {
-    const Channel channel = AddEmbeddedChannel(directory_, name, unit, standard_name);
-    Admit(channel);
-    return channel;
+    return AddEmbeddedChannel(directory_, name, unit, standard_name);
   }
 
   std::string_view NameOf(Channel channel) const {
@@ -107,13 +105,9 @@ class Filter::Core final : private Sink {
   std::vector<std::string> warnings;
 
  private:
-  void Admit(Channel channel) {
-    known_.resize(std::max<std::size_t>(known_.size(), channel + 1));
-    known_[channel] = true;
-  }
-
+  // No channel is ever forgotten here, so their numbers have no gaps.
   void Check(Channel channel) const {
-    if (channel >= known_.size() || !known_[channel])
+    if (channel >= directory_.size())
       throw Error(fmt::format("{} is no number that AddChannel has given", channel));
   }
 
@@ -147,7 +141,6 @@ class Filter::Core final : private Sink {
   bool live_;
   ChannelDirectory directory_;
   Engine engine_;
-  std::vector<bool> known_;
   BatchPtr gathered_;
   std::vector<BatchPtr> judged_;
 };

@@ -47,7 +47,7 @@ void Dialer::Take(Call::Outcome outcome) {
   if (!outcome.wire) return Retry(outcome.cause);
   log_.Mention((is_serial() ? "opened " : "connected to ") + name());
   last_cause_.clear();
-  open_(std::move(outcome.wire), [this](const Inlet& inlet) {
+  open_(std::move(outcome.wire), [this](const Inlet& inlet, const std::exception_ptr&) {
     if (inlet.heard_anything()) delay_seconds_ = kFirstRetrySeconds;
     const std::string refusal = inlet.wire().refusal();
     Retry(!refusal.empty() ? refusal : (is_serial() ? "it has closed" : "the connection ended"));

@@ -9,7 +9,7 @@ namespace editq {
 class Dialer {
  public:
   // Starts an inlet on the wire.
-  using Open = std::function<void(WirePtr, std::function<void(const Inlet&)> closed)>;
+  using Open = std::function<void(WirePtr, Inlet::Closed)>;
 
   Dialer(asio::io_context& io, const Source& source, const Guard& guard,
          const double& connect_seconds, RejectLog& log, Open open);

@@ -33,12 +33,10 @@ Intake::Intake(asio::io_context& io, const Config& config, const Guard& guard,
                               source.tls ? guard.For(TlsUse::kListen) : nullptr,
                               [this, &source](WirePtr wire) { Accept(std::move(wire), source); });
     } else if (source.kind != Source::Kind::kWrite) {
-      dialers_.emplace_back(
-          io, source, guard, connect_seconds_, commons_.log,
-          [this, &source](WirePtr wire, const std::function<void(const Inlet&)>& closed) {
-            Open(std::move(wire), source,
-                 [closed](const Inlet& inlet, const std::exception_ptr&) { closed(inlet); });
-          });
+      dialers_.emplace_back(io, source, guard, connect_seconds_, commons_.log,
+                            [this, &source](WirePtr wire, Inlet::Closed closed) {
+                              Open(std::move(wire), source, std::move(closed));
+                            });
     }
   }
   if (!config.serve.ReadsStdin()) return;

@@ -2,9 +2,9 @@
 #include "filter/formats/table/cell_kernels.h"
 
 #include <bit>
-#include <cstring>
 
 #include "core/kernels/kernels.h"
+#include "filter/text/number.h"
 
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4)
 #undef HWY_TARGET_INCLUDE
@@ -81,12 +81,8 @@ HWY_INLINE auto NumberOf(Words digits) {
 
 bool ReadNumbers(const char* text, const CellText* cells, std::size_t count, char mark,
                  double* values) {
-  const auto word_at = [text](CellText cell) {
-    std::uint64_t word = 0;
-    std::memcpy(&word, text + cell.offset, sizeof(word));
-    return word;
-  };
-  for (std::size_t i = 0; i < count; ++i) values[i] = std::bit_cast<double>(word_at(cells[i]));
+  for (std::size_t i = 0; i < count; ++i)
+    values[i] = std::bit_cast<double>(WordAt(text + cells[i].offset));
   const Words zero = hn::Zero(kWords);
   Words failures = zero;
   for (std::size_t i = 0; i < count; i += 4) {

@@ -43,7 +43,7 @@ void Desk::PostHealth(std::string trouble) {
 void Desk::Reload(const ServeOptions& options) {
   std::packaged_task<void()> task([&] { guard_.Reload(options); });
   std::future<void> done = task.get_future();
-  asio::post(io_, [&task] { task(); });
+  asio::post(io_, [task = std::move(task)]() mutable { task(); });
   done.get();
 }
 
