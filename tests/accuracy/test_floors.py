@@ -1,0 +1,43 @@
+"""The scores on public data may not fall. docs/accuracy.md says what each one measures."""
+
+import sys
+from functools import partial
+
+import pytest
+from harness import EDITQ, SHARED, needs_shared
+
+pytestmark = needs_shared
+sys.path.insert(0, str(SHARED / "tools"))
+
+
+@pytest.fixture(scope="module")
+def faults():
+    import score_faults
+
+    return score_faults
+
+
+def test_faults_that_staff_marked(faults):
+    score = faults.score_stations(faults.load("stations", "networks"), faults.editq(EDITQ))
+    assert score["f1"] >= 0.275
+    assert score["alarms"] <= 8
+    assert score["worst_alarms"] <= 20
+
+
+def test_planted_faults(faults):
+    assert faults.score_planted(faults.load("series"), faults.editq(EDITQ))["caught"] >= 0.95
+
+
+def test_good_data_is_left_alone(faults):
+    score = faults.score_clean(faults.load("clean"), faults.editq(EDITQ))
+    assert score["fails"] <= 5.7
+    assert score["alarms"] <= 15.7
+    assert score["worst"] <= 142
+    assert (score["total"], score["total_x"]) == pytest.approx((1, 1), abs=1e-9)
+
+
+def test_planted_spikes(faults):
+    import score_spikes
+
+    score = score_spikes.score(faults.load("series"), partial(score_spikes.run_editq, EDITQ))
+    assert score["editq"] >= 0.8195
