@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/circle.h"
+#include "core/kernels/terms.h"
 
 namespace editq {
 namespace {
@@ -56,8 +57,8 @@ struct Extremes {
 class Agreement::Regression {
  public:
   Regression(const Agreement& group, std::span<const double> values, const Rule& rule)
-      : size_(group.members_.size()) {
-    const std::vector<Member>& members = group.members_;
+      : size_(group.learned.members.size()) {
+    const std::vector<Member>& members = group.learned.members;
     double turn = std::nan("");
     for (std::size_t i = 0; i < size_; ++i) {
       deviations_[i] =
@@ -69,7 +70,7 @@ class Agreement::Regression {
     // Least squares flattens the slope where the signal has so far moved little beside its noise.
     // A larger common movement, in proportion to each member's own, keeps it.
     const auto covariance = [&](std::size_t i, std::size_t j) {
-      return group.products_[i * size_ + j] / std::max(group.weight_, 1.0);
+      return group.learned.products[i * size_ + j] / std::max(group.learned.weight, 1.0);
     };
     const auto first = static_cast<std::size_t>(std::ranges::find(members, true, &Member::known) -
                                                 members.begin());
@@ -153,14 +154,14 @@ void Agreement::Member::LearnScatter(double fitted, double miss) {
 
 // A young group has seen too few long windows to know how far they wander.
 double Agreement::Window(const Rule& rule) const {
-  return std::min(rule.window, std::max(instants_ / kWindowsLearned, kShortestWindow));
+  return std::min(rule.window, std::max(learned.instants / kWindowsLearned, kShortestWindow));
 }
 
 // With a member away, the others are known less well.
 double Agreement::InWanders(std::size_t i, std::size_t out, const Regression& regression) const {
-  const Run* const runs = &runs_[i * members_.size()];
+  const Run* const runs = &learned.runs[i * learned.members.size()];
   double wander = runs[out].wander;
-  for (std::size_t away = 0; away < members_.size(); ++away) {
+  for (std::size_t away = 0; away < learned.members.size(); ++away) {
     if (!regression.Uses(away)) wander = std::max(wander, runs[away].wander);
   }
   return runs[out].slow / std::clamp(std::sqrt(wander), kLeastWander, kMostWander);
@@ -169,48 +170,50 @@ double Agreement::InWanders(std::size_t i, std::size_t out, const Regression& re
 // Of the predictors that have just departed, the farthest is the culprit. The others' runs have
 // been following it, and go on from how they stand without it. Of two, there is no telling which.
 void Agreement::SingleOut(const Regression& regression) {
-  const std::size_t size = members_.size();
+  const std::size_t size = learned.members.size();
   std::size_t culprit = size;
   double farthest = 1;
   for (std::size_t i = 0; i < size; ++i) {
-    if (!regression.Uses(i) || std::abs(members_[i].finding.departure) <= farthest) continue;
-    farthest = std::abs(members_[i].finding.departure);
+    if (!regression.Uses(i) || std::abs(learned.members[i].finding.departure) <= farthest) continue;
+    farthest = std::abs(learned.members[i].finding.departure);
     culprit = i;
   }
   for (std::size_t i = 0; i < size && culprit < size; ++i) {
     if (i == culprit || !regression.Uses(i)) continue;
     if (regression.predictors() == 2) {
-      members_[i].finding.departure = std::copysign(farthest, members_[i].finding.offset);
+      learned.members[i].finding.departure =
+          std::copysign(farthest, learned.members[i].finding.offset);
       return;
     }
-    members_[i].finding.departure = std::clamp(members_[i].finding.departure, -1.0, 1.0);
-    const Run without = runs_[i * size + culprit];
-    for (Run& run : std::span(runs_).subspan(i * size, size))
+    learned.members[i].finding.departure =
+        std::clamp(learned.members[i].finding.departure, -1.0, 1.0);
+    const Run without = learned.runs[i * size + culprit];
+    for (Run& run : std::span(learned.runs).subspan(i * size, size))
       run = {without.slow, without.quick, without.sharp, without.peak, run.wander, run.weight};
   }
 }
 
 // Starts afresh if a member has its first value, or one has gone before anything was learned.
 void Agreement::Admit(std::span<const double> values) {
-  bool changed = members_.size() != values.size();
-  members_.resize(values.size());
+  bool changed = learned.members.size() != values.size();
+  learned.members.resize(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
-    Member& member = members_[i];
+    Member& member = learned.members[i];
     member.absent = std::isnan(values[i]) ? member.absent + 1 : 0;
-    const bool gone = member.absent > kLongestAbsence && instants_ < kFewestToRegress;
+    const bool gone = member.absent > kLongestAbsence && learned.instants < kFewestToRegress;
     const bool known = member.absent == 0 || (member.known && !gone);
     changed = std::exchange(member.known, known) != known || changed;
   }
   if (!changed) return;
-  instants_ = weight_ = 0;
-  for (Member& member : members_) member = {.known = member.known};
-  products_.assign(values.size() * values.size(), 0);
-  runs_.assign(products_.size(), {});
+  learned.instants = learned.weight = 0;
+  for (Member& member : learned.members) member = {.known = member.known};
+  learned.products.assign(values.size() * values.size(), 0);
+  learned.runs.assign(learned.products.size(), {});
 }
 
 // Updates a predictor's runs and its finding. Returns its scaled residual.
 double Agreement::Follow(std::size_t i, const Regression& regression, const Rule& rule) {
-  Member& member = members_[i];
+  Member& member = learned.members[i];
   const Estimate residual = regression.Residual(i, i);
   const double fitted = member.mean + regression.Deviation(i) - residual.value;
   const double scatter = member.Scatter(rule.period > 0 ? 0 : fitted);
@@ -220,12 +223,12 @@ double Agreement::Follow(std::size_t i, const Regression& regression, const Rule
   if (std::abs(finding.departure) <= 1) ease = regression.LeavesOut() ? kSecondCulprit : 1;
   Extremes slow;
   Extremes sharp;
-  for (std::size_t out = 0; out < members_.size(); ++out) {
+  for (std::size_t out = 0; out < learned.members.size(); ++out) {
     if (!regression.Uses(out) || (out != i && regression.predictors() < 3)) continue;
     const Estimate without = regression.Residual(i, out);
     const double scaled = without.value / (without.standard_error * scatter);
     const double clipped = std::clamp(scaled, -kClippedResidual, kClippedResidual);
-    Run& run = runs_[i * members_.size() + out];
+    Run& run = learned.runs[i * learned.members.size() + out];
     run.slow += (clipped - run.slow) / window;
     run.quick += (clipped - run.quick) * kQuickWindows / window;
     const double limit = kSharpTails * member.tail.value;
@@ -240,8 +243,9 @@ double Agreement::Follow(std::size_t i, const Regression& regression, const Rule
   const double departure = std::abs(slow.NearestZero()) > std::abs(sharp.NearestZero())
                                ? slow.NearestZero()
                                : sharp.NearestZero();
-  finding.departure = instants_ < kFewestToCompare ? 0 : departure;
-  const double pace = std::max(1 / (instants_ + 1 - kFewestToRegress), kQuickWindows / window);
+  finding.departure = learned.instants < kFewestToCompare ? 0 : departure;
+  const double pace =
+      std::max(1 / (learned.instants + 1 - kFewestToRegress), kQuickWindows / window);
   finding.offset += pace * (residual.value - finding.offset);
   finding.level += pace * (fitted - finding.level);
   return residual.value / (residual.standard_error * scatter);
@@ -249,36 +253,36 @@ double Agreement::Follow(std::size_t i, const Regression& regression, const Rule
 
 // A member that is no predictor is taken to be as the others imply, with the variance of that.
 void Agreement::Learn(const Regression& regression, double weight) {
-  const std::size_t size = members_.size();
-  const double kept = std::min(kAgreementMemory / (weight_ + 1), 1.0);
-  const double before = kept * weight_;
-  weight_ = before + weight;
-  ++instants_;
+  const std::size_t size = learned.members.size();
+  const double kept = std::min(kAgreementMemory / (learned.weight + 1), 1.0);
+  const double before = kept * learned.weight;
+  learned.weight = before + weight;
+  ++learned.instants;
   std::array<double, kMostMembers> deviations{};
   for (std::size_t i = 0; i < size; ++i) {
-    if (members_[i].known)
+    if (learned.members[i].known)
       deviations[i] = regression.Uses(i) ? regression.Deviation(i) : regression.Implied(i);
-    members_[i].mean += deviations[i] * weight / weight_;
+    learned.members[i].mean += deviations[i] * weight / learned.weight;
   }
   for (std::size_t i = 0; i < size; ++i) {
     for (std::size_t j = 0; j < size; ++j) {
-      const bool open =
-          !regression.Uses(i) && !regression.Uses(j) && members_[i].known && members_[j].known;
-      double& product = products_[i * size + j];
-      product = kept * product + weight * (deviations[i] * deviations[j] * before / weight_ +
+      const bool open = !regression.Uses(i) && !regression.Uses(j) && learned.members[i].known &&
+                        learned.members[j].known;
+      double& product = learned.products[i * size + j];
+      product = kept * product + weight * (deviations[i] * deviations[j] * before / learned.weight +
                                            (open ? regression.Covariance(i, j) : 0));
     }
   }
 }
 
 void Agreement::Observe(std::span<const double> values, const Rule& rule, bool trusted) {
-  while (values.size() > members_.size() && std::isnan(values.back()))
+  while (values.size() > learned.members.size() && std::isnan(values.back()))
     values = values.first(values.size() - 1);
   Admit(values);
-  const std::size_t size = members_.size();
+  const std::size_t size = learned.members.size();
   Regression regression(*this, values, rule);
   const auto stands = [&](std::size_t i) {
-    return regression.Has(i) && std::abs(members_[i].finding.departure) <= 1;
+    return regression.Has(i) && std::abs(learned.members[i].finding.departure) <= 1;
   };
   std::size_t standing = 0;
   std::size_t present = 0;
@@ -287,16 +291,16 @@ void Agreement::Observe(std::span<const double> values, const Rule& rule, bool t
   for (std::size_t i = 0; i < size; ++i) {
     standing += stands(i) ? 1U : 0U;
     present += regression.Has(i) ? 1U : 0U;
-    known += members_[i].known ? 1U : 0U;
-    expected = expected ||
-               (members_[i].known && !regression.Has(i) && members_[i].absent < kShortestWindow);
+    known += learned.members[i].known ? 1U : 0U;
+    expected = expected || (learned.members[i].known && !regression.Has(i) &&
+                            learned.members[i].absent < kShortestWindow);
   }
   // Two alone can't name a culprit, so a third that is only slower is waited for.
   if (present < 2 || (present == 2 && expected)) return;
   for (std::size_t i = 0; i < size; ++i) {
     if (stands(i) || (regression.Has(i) && (trusted || standing == 0))) regression.Use(i);
   }
-  if (instants_ < kFewestToRegress) {
+  if (learned.instants < kFewestToRegress) {
     if (regression.predictors() == known) Learn(regression, 1);
     return;
   }
@@ -316,17 +320,18 @@ void Agreement::Observe(std::span<const double> values, const Rule& rule, bool t
   if (regression.predictors() < 2) return;
   SingleOut(regression);
   for (std::size_t i = 0; i < size; ++i) {
-    if (regression.Uses(i) && std::abs(members_[i].finding.departure) > 1) farthest = kInfinity;
+    if (regression.Uses(i) && std::abs(learned.members[i].finding.departure) > 1)
+      farthest = kInfinity;
   }
-  if (farthest > kStillLearning && instants_ >= kFewestToCompare && !trusted) return;
+  if (farthest > kStillLearning && learned.instants >= kFewestToCompare && !trusted) return;
   for (std::size_t i = 0; i < size; ++i) {
     if (!regression.Uses(i)) continue;
     const Estimate residual = regression.Residual(i, i);
-    const double fitted = members_[i].mean + regression.Deviation(i) - residual.value;
-    members_[i].LearnScatter(rule.period > 0 ? 0 : fitted,
-                             std::abs(residual.value) / residual.standard_error);
+    const double fitted = learned.members[i].mean + regression.Deviation(i) - residual.value;
+    learned.members[i].LearnScatter(rule.period > 0 ? 0 : fitted,
+                                    std::abs(residual.value) / residual.standard_error);
     for (std::size_t out = 0; out < size; ++out) {
-      Run& run = runs_[i * size + out];
+      Run& run = learned.runs[i * size + out];
       run.weight = std::min(run.weight + 1, kAgreementMemory);
       run.wander += (run.slow * run.slow - run.wander) / run.weight;
     }
@@ -335,20 +340,21 @@ void Agreement::Observe(std::span<const double> values, const Rule& rule, bool t
 }
 
 Agreement::Finding Agreement::Of(std::size_t member) const {
-  return member < members_.size() ? members_[member].finding : Finding{};
+  return member < learned.members.size() ? learned.members[member].finding : Finding{};
 }
 
 std::optional<Estimate> Agreement::Implied(std::size_t member, std::span<const double> values,
                                            const Rule& rule) const {
-  if (instants_ < 2 * kFewestToRegress || member >= members_.size() || !members_[member].known)
+  if (learned.instants < 2 * kFewestToRegress || member >= learned.members.size() ||
+      !learned.members[member].known)
     return std::nullopt;
   Regression regression(*this, values, rule);
-  for (std::size_t i = 0; i < members_.size(); ++i) {
-    if (i != member && regression.Has(i) && std::abs(members_[i].finding.departure) <= 1)
+  for (std::size_t i = 0; i < learned.members.size(); ++i) {
+    if (i != member && regression.Has(i) && std::abs(learned.members[i].finding.departure) <= 1)
       regression.Use(i);
   }
   if (regression.predictors() == 0) return std::nullopt;
-  const Member& own = members_[member];
+  const Member& own = learned.members[member];
   const double fitted = own.mean + regression.Implied(member);
   const double spread = std::sqrt(regression.Covariance(member, member));
   return Estimate{fitted,
@@ -356,8 +362,9 @@ std::optional<Estimate> Agreement::Implied(std::size_t member, std::span<const d
 }
 
 bool Agreement::IsSound() const {
-  const std::size_t size = members_.size();
-  return size <= kMostMembers && products_.size() == size * size && runs_.size() == size * size;
+  const std::size_t size = learned.members.size();
+  return size <= kMostMembers && learned.products.size() == size * size &&
+         learned.runs.size() == size * size;
 }
 
 }  // namespace editq

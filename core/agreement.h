@@ -14,8 +14,8 @@
 #include <span>
 #include <vector>
 
-#include "core/habit.h"
 #include "core/replacement.h"
+#include "core/running_quantile.h"
 
 namespace editq {
 
@@ -38,23 +38,14 @@ class Agreement {
   // afresh at a member's first value. A `trusted` instant is learned whatever it shows.
   void Observe(std::span<const double> values, const Rule& rule, bool trusted);
   // How many members it has met.
-  std::size_t size() const { return members_.size(); }
+  std::size_t size() const { return learned.members.size(); }
   Finding Of(std::size_t member) const;
   // From the other members that have not departed. 1.96 of its standard errors hold about 95% of
   // the member's residuals.
   std::optional<Estimate> Implied(std::size_t member, std::span<const double> values,
                                   const Rule& rule) const;
 
-  void Fields(auto& visit) { visit(instants_, weight_, members_, products_, runs_); }
-  // After Fields has restored it.
-  bool IsSound() const;
-
- private:
   struct Member {
-    void Fields(auto& visit) {
-      visit(known, absent, mean, weight, mean_size, mean_miss, size_squares, size_products, tail,
-            finding.departure, finding.offset, finding.level);
-    }
     // The mean size of a residual over its standard deviation, at this fitted value.
     double Scatter(double fitted) const;
     void LearnScatter(double fitted, double miss);
@@ -72,8 +63,6 @@ class Agreement {
   };
   // The scaled residuals of one member, with one other left out or, on the diagonal, none.
   struct Run {
-    void Fields(auto& visit) { visit(slow, quick, sharp, peak, wander, weight); }
-
     double slow = 0;
     double quick = 0;   // Tells soon when a fault is over.
     double sharp = 0;   // Tells soon when a large one begins.
@@ -81,6 +70,19 @@ class Agreement {
     double wander = 0;  // The mean square of the slow one.
     double weight = 0;
   };
+  struct Learned {
+    double instants = 0;
+    double weight = 0;
+    std::vector<Member> members;
+    std::vector<double> products;  // Both by member and member.
+    std::vector<Run> runs;
+  };
+  // After a checkpoint has filled in what it has learned.
+  bool IsSound() const;
+
+  Learned learned;
+
+ private:
   class Regression;
 
   void Admit(std::span<const double> values);
@@ -89,12 +91,6 @@ class Agreement {
   double InWanders(std::size_t i, std::size_t out, const Regression& regression) const;
   void SingleOut(const Regression& regression);
   void Learn(const Regression& regression, double weight);
-
-  double instants_ = 0;  // That it has learned from.
-  double weight_ = 0;
-  std::vector<Member> members_;
-  std::vector<double> products_;  // Both by member and member.
-  std::vector<Run> runs_;
 };
 
 }  // namespace editq

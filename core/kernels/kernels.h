@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <span>
 #include <string_view>
@@ -42,25 +43,39 @@ struct ScreenSummary {
   double tallest;
 };
 
-// Of some values, and of the changes that lead to each.
-struct Survey {
-  void AddValue(double value);
-  void AddChange(double change, double value, double jump);
-  void Add(const Survey& other);
+inline constexpr int kFeatureBlock = 32;
 
-  double count = 0;
-  double zeros = 0;
+// Sizes of a change, except for the first two.
+struct FeatureLimits {
+  double period;    // Of a direction, whose changes go the short way round; otherwise 0.
+  double straight;  // The largest difference between two changes in a straight line.
+  double loud;
+  double jump;
+};
+
+struct PlainLimits {
+  double low;
+  double high;
+  double change;
+  double except;  // A value that is never plain.
+};
+
+// Of a block of values, and of the changes that lead to them. Bit i of a mask stands for value i.
+struct Features {
+  std::uint32_t zeros = 0;
+  std::uint32_t still = 0;
+  std::uint32_t falls = 0;
+  std::uint32_t straight = 0;
+  std::uint32_t loud = 0;
+  std::uint32_t jumps = 0;
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
-  double last = 0;
-
-  double changes = 0;
-  double holds = 0;
-  double falls = 0;
-  double jumps = 0;                                         // Those larger than a given size.
-  double travel = 0;                                        // The sum of the others' sizes.
-  double leap = 0;                                          // The largest.
-  double finest = std::numeric_limits<double>::infinity();  // The smallest above rounding error.
+  double largest_change = 0;
+  // Above rounding error.
+  double smallest_rise = std::numeric_limits<double>::infinity();
+  double smallest_fall = std::numeric_limits<double>::infinity();
+  double travel = 0;   // The sum of the changes' sizes, without the jumps.
+  double bending = 0;  // The sum of the differences between changes, each at most `loud`.
 };
 
 // Of the runs of one to three points from one point, by their lengths; runs.h defines them. The
@@ -91,8 +106,12 @@ struct Kernels {
   ScreenSummary (*screen)(const double* x, const double* y, std::size_t n, std::size_t first,
                           std::size_t last, double* heights, double* scratch);
 
-  // Of points 1 to n - 1, and the changes that lead to them. None may be NaN.
-  Survey (*survey)(const double* y, std::size_t n, double jump);
+  // How many of the first values keep within the limits, the one before them being `last`.
+  std::size_t (*plain)(const double* y, std::size_t n, double last, const PlainLimits& limits);
+
+  // Of at most kFeatureBlock values, none of them NaN. It writes their changes, and reads y[-1] and
+  // changes[-1].
+  Features (*features)(const double* y, int n, const FeatureLimits& limits, double* changes);
 
   // At x[0], which needs kRunsBefore points before it and kRunsAfter from it on. Without
   // `with_near`, the near allowances are left alone.

@@ -74,10 +74,6 @@ ScreenSummary ScalarScreen(const double* x, const double* y, std::size_t n, std:
   return summary;
 }
 
-Survey ScalarSurvey(const double* y, std::size_t n, double jump) {
-  return SurveyRest({}, {}, y, 1, n, jump);
-}
-
 void ScalarRuns(const double* x, const double* y, bool with_near, Runs& runs) {
   const Trace trace{x - kRunsBefore, y - kRunsBefore, kRunsBefore + kRunsAfter};
   for (std::size_t length = 1; length <= kLongestRun; ++length)
@@ -88,7 +84,7 @@ void ScalarRuns(const double* x, const double* y, bool with_near, Runs& runs) {
 
 const Kernels& ScalarKernels() {
   static constexpr Kernels kKernels{"scalar",     ScalarMoments, ScalarResiduals, ScalarBendEnergy,
-                                    ScalarScreen, ScalarSurvey,  ScalarRuns};
+                                    ScalarScreen, CountPlain,    FeaturesOf,      ScalarRuns};
   return kKernels;
 }
 

@@ -41,52 +41,47 @@ struct MomentLanes {
   LaneSums u{}, uu{}, uuu{}, uuuu{}, v{}, uv{}, uuv{};
 };
 
-inline void Survey::AddValue(double value) {
-  ++count;
-  zeros += value == 0 ? 1 : 0;
-  low = std::min(low, value);
-  high = std::max(high, value);
+inline double Change(double from, double to, double period) {
+  const double change = to - from;
+  return period > 0 ? change - period * std::rint(change / period) : change;
 }
 
-inline void Survey::AddChange(double change, double value, double jump) {
-  const double size = std::abs(change);
-  ++changes;
-  holds += size == 0 ? 1 : 0;
-  falls += change < 0 ? 1 : 0;
-  jumps += size > jump ? 1 : 0;
-  travel += size > jump ? 0 : size;
-  leap = std::max(leap, size);
-  if (size > std::abs(value) * kRoundingShare) finest = std::min(finest, size);
+inline std::size_t CountPlain(const double* y, std::size_t n, double last,
+                              const PlainLimits& limits) {
+  std::size_t count = 0;
+  while (count < n && std::abs(y[count] - last) <= limits.change && y[count] >= limits.low &&
+         y[count] <= limits.high && y[count] != limits.except)
+    last = y[count++];
+  return count;
 }
 
-inline void Survey::Add(const Survey& other) {
-  *this = {count + other.count,
-           zeros + other.zeros,
-           std::min(low, other.low),
-           std::max(high, other.high),
-           other.last,
-           changes + other.changes,
-           holds + other.holds,
-           falls + other.falls,
-           jumps + other.jumps,
-           travel + other.travel,
-           std::max(leap, other.leap),
-           std::min(finest, other.finest)};
-}
-
-// Completes a survey from point `from` on. `travel` has each lane's sum so far.
-inline Survey SurveyRest(Survey survey, LaneSums travel, const double* y, std::size_t from,
-                         std::size_t n, double jump) {
-  for (std::size_t i = from; i < n; ++i) {
-    double& lane = travel[(i - 1) % kSumLanes];
-    survey.travel = lane;
-    survey.AddValue(y[i]);
-    survey.AddChange(y[i] - y[i - 1], y[i], jump);
-    lane = survey.travel;
+inline Features FeaturesOf(const double* y, int n, const FeatureLimits& limits, double* changes) {
+  Features found;
+  LaneSums travel{};
+  LaneSums bending{};
+  for (int i = 0; i < n; ++i) {
+    const double change = changes[i] = Change(y[i - 1], y[i], limits.period);
+    const double size = std::abs(change);
+    const double bend = std::abs(change - changes[i - 1]);
+    const auto bit = [i](bool set) { return static_cast<std::uint32_t>(set) << i; };
+    found.zeros |= bit(y[i] == 0);
+    found.still |= bit(size == 0);
+    found.falls |= bit(change < 0);
+    found.straight |= bit(bend <= limits.straight);
+    found.loud |= bit(size > limits.loud);
+    found.jumps |= bit(size > limits.jump);
+    found.low = std::min(found.low, y[i]);
+    found.high = std::max(found.high, y[i]);
+    found.largest_change = std::max(found.largest_change, size);
+    double& smallest = change < 0 ? found.smallest_fall : found.smallest_rise;
+    if (size > std::abs(y[i]) * kRoundingShare) smallest = std::min(smallest, size);
+    const std::size_t lane = static_cast<std::size_t>(i) % kSumLanes;
+    travel[lane] += size > limits.jump ? 0 : size;
+    bending[lane] += std::min(bend, limits.loud);
   }
-  survey.travel = JoinLanes(travel);
-  survey.last = y[n - 1];
-  return survey;
+  found.travel = JoinLanes(travel);
+  found.bending = JoinLanes(bending);
+  return found;
 }
 
 inline double Residual(double u, double v, const double* w) {

@@ -233,43 +233,78 @@ ScreenSummary VectorScreen(const double* x, const double* y, std::size_t n, std:
   return ScreenWith(IrregularPoints{x, y, intervals}, n, first, last, heights, intervals.bend);
 }
 
-Survey VectorSurvey(const double* y, std::size_t n, double jump) {
-  const std::size_t whole = (n - 1) / kSumLanes * kSumLanes;
+std::size_t VectorPlain(const double* y, std::size_t n, double last, const PlainLimits& limits) {
+  std::size_t i = CountPlain(y, std::min<std::size_t>(n, 1), last, limits);
+  if (i == 0) return 0;
+  for (; i + hn::Lanes(kTag) <= n; i += hn::Lanes(kTag)) {
+    const Vector value = Get(y + i);
+    const auto within = hn::And(hn::Ge(value, All(limits.low)), hn::Le(value, All(limits.high)));
+    const auto near = hn::Le(hn::Abs(Between(y, i - 1, i)), All(limits.change));
+    if (!hn::AllTrue(kTag, hn::AndNot(hn::Eq(value, All(limits.except)), hn::And(within, near))))
+      break;
+  }
+  return i + CountPlain(y + i, n - i, y[i - 1], limits);
+}
+
+template <typename Mask>
+HWY_INLINE std::uint32_t BitsOf(Mask mask, std::size_t first) {
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(kTag, mask, bytes.data());
+  return std::uint32_t{bytes[0]} << first;
+}
+
+Features VectorFeatures(const double* y, int n, const FeatureLimits& limits, double* changes) {
+  if (n != kFeatureBlock) return FeaturesOf(y, n, limits, changes);
+  for (std::size_t i = 0; i < kFeatureBlock; i += hn::Lanes(kTag)) {
+    Vector change = Between(y - 1, i, i + 1);
+    if (limits.period > 0) {
+      const Vector period = All(limits.period);
+      change = hn::Sub(change, hn::Mul(period, hn::Round(hn::Div(change, period))));
+    }
+    hn::StoreU(change, kTag, changes + i);
+  }
+  Features found;
   LaneSums travel;
+  LaneSums bending;
   // NOLINTNEXTLINE(readability-isolate-declaration)
-  Vector low = All(kInfinity), finest = low, high = All(-kInfinity), leap = All(0);
-  std::array<std::size_t, 4> counts{};
+  Vector low = All(kInfinity), rise = low, fall = low, high = All(-kInfinity), largest = All(0);
   for (std::size_t lane = 0; lane < kSumLanes; lane += hn::Lanes(kTag)) {
-    Vector sum = All(0);
-    for (std::size_t i = lane + 1; i <= whole; i += kSumLanes) {
+    Vector travelled = All(0);
+    Vector bent = All(0);
+    for (std::size_t i = lane; i < kFeatureBlock; i += kSumLanes) {
       const Vector value = Get(y + i);
-      const Vector change = Between(y, i - 1, i);
+      const Vector change = Get(changes + i);
       const Vector size = hn::Abs(change);
-      const auto jumps = hn::Gt(size, All(jump));
-      const auto resolved = hn::Gt(size, hn::Mul(hn::Abs(value), All(kRoundingShare)));
+      const Vector bend = hn::Abs(Between(changes - 1, i, i + 1));
+      const auto falls = hn::Lt(change, All(0));
+      const auto jumps = hn::Gt(size, All(limits.jump));
+      const Vector resolved = hn::IfThenElse(
+          hn::Gt(size, hn::Mul(hn::Abs(value), All(kRoundingShare))), size, All(kInfinity));
+      found.zeros |= BitsOf(hn::Eq(value, All(0)), i);
+      found.still |= BitsOf(hn::Eq(size, All(0)), i);
+      found.falls |= BitsOf(falls, i);
+      found.straight |= BitsOf(hn::Le(bend, All(limits.straight)), i);
+      found.loud |= BitsOf(hn::Gt(size, All(limits.loud)), i);
+      found.jumps |= BitsOf(jumps, i);
       low = hn::Min(low, value);
       high = hn::Max(high, value);
-      leap = hn::Max(leap, size);
-      finest = hn::Min(finest, hn::IfThenElse(resolved, size, All(kInfinity)));
-      sum = hn::Add(sum, hn::IfThenZeroElse(jumps, size));
-      counts[0] += hn::CountTrue(kTag, hn::Eq(value, All(0)));
-      counts[1] += hn::CountTrue(kTag, hn::Eq(size, All(0)));
-      counts[2] += hn::CountTrue(kTag, hn::Lt(change, All(0)));
-      counts[3] += hn::CountTrue(kTag, jumps);
+      largest = hn::Max(largest, size);
+      rise = hn::Min(rise, hn::IfThenElse(falls, All(kInfinity), resolved));
+      fall = hn::Min(fall, hn::IfThenElse(falls, resolved, All(kInfinity)));
+      travelled = hn::Add(travelled, hn::IfThenZeroElse(jumps, size));
+      bent = hn::Add(bent, hn::Min(bend, All(limits.loud)));
     }
-    hn::StoreU(sum, kTag, &travel[lane]);
+    hn::StoreU(travelled, kTag, &travel[lane]);
+    hn::StoreU(bent, kTag, &bending[lane]);
   }
-  const Survey survey{.count = static_cast<double>(whole),
-                      .zeros = static_cast<double>(counts[0]),
-                      .low = hn::GetLane(hn::MinOfLanes(kTag, low)),
-                      .high = hn::GetLane(hn::MaxOfLanes(kTag, high)),
-                      .changes = static_cast<double>(whole),
-                      .holds = static_cast<double>(counts[1]),
-                      .falls = static_cast<double>(counts[2]),
-                      .jumps = static_cast<double>(counts[3]),
-                      .leap = hn::GetLane(hn::MaxOfLanes(kTag, leap)),
-                      .finest = hn::GetLane(hn::MinOfLanes(kTag, finest))};
-  return SurveyRest(survey, travel, y, whole + 1, n, jump);
+  found.low = hn::GetLane(hn::MinOfLanes(kTag, low));
+  found.high = hn::GetLane(hn::MaxOfLanes(kTag, high));
+  found.largest_change = hn::GetLane(hn::MaxOfLanes(kTag, largest));
+  found.smallest_rise = hn::GetLane(hn::MinOfLanes(kTag, rise));
+  found.smallest_fall = hn::GetLane(hn::MinOfLanes(kTag, fall));
+  found.travel = JoinLanes(travel);
+  found.bending = JoinLanes(bending);
+  return found;
 }
 
 HWY_INLINE Vector Square(Vector value) { return hn::Mul(value, value); }
@@ -357,7 +392,8 @@ Kernels TargetKernels() {
           VectorResiduals,
           VectorBendEnergy,
           VectorScreen,
-          VectorSurvey,
+          VectorPlain,
+          VectorFeatures,
           VectorRuns};
 }
 

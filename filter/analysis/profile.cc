@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/checks/code.h"
 #include "filter/pipeline/channel_filter.h"
 
 namespace editq {
@@ -25,7 +24,7 @@ void DescribeChanges(std::span<const Sample> good, Profile& profile) {
     values.push_back(good[i].value);
     if (good[i].time <= good[i - 1].time) continue;
     const double interval = Elapsed(good[i - 1].time, good[i].time) / kSecond;
-    const double step = std::abs(profile.nature.Change(good[i - 1].value, good[i].value));
+    const double step = std::abs(profile.learned.Change(good[i - 1].value, good[i].value));
     intervals.push_back(interval);
     if (step > 0) steps.push_back(step);
     run = step == 0 ? run + interval : 0;
@@ -58,7 +57,7 @@ Profile ProfileOf(std::shared_ptr<const ChannelPlan> plan, std::span<const Nanos
   filter.Flush();
   Profile profile;
   profile.samples = samples.size();
-  profile.nature = filter.state().nature;
+  profile.learned = filter.state().profile;
   filter.Take(samples.size(), [&](std::size_t i, const Note& note) {
     const Verdict& verdict = note.verdict;
     if ((verdict.failures & kCodeCheck) != 0) ++profile.codes[samples[i].value];

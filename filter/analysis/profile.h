@@ -14,7 +14,7 @@ struct Profile {
   std::size_t samples = 0;  // That are present.
   std::size_t good = 0;
   std::map<double, std::size_t> codes;  // With their counts.
-  Nature nature;
+  ChannelProfile learned;
   Band extent{Band::kOpen, -Band::kOpen};
   double interval_seconds = 0;
   double resolution = 0;

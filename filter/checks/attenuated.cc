@@ -66,7 +66,7 @@ class AttenuatedCheck final : public CheckWith<AttenuatedMemory> {
     return limits_ ? "attenuated signal" : "";
   }
 
-  std::string Evidence(const Fault& fault) const override {
+  std::string Explain(const Fault& fault) const override {
     return "It read " + ValuesText(fault.low, fault.high) +
            ", and varied less than its limit asks.";
   }
@@ -87,8 +87,8 @@ class AttenuatedCheck final : public CheckWith<AttenuatedMemory> {
       memory.span = since_last < period ? std::min(memory.span + since_last, period) : 0;
       while (!window.entries().empty() && Elapsed(window.entries().front().time, time) >= period)
         window.Pop();
-      if (block.nature.period > 0 && !window.entries().empty())
-        value = NearestTurn(value, block.nature.period, window.entries().back().value);
+      if (block.profile.period > 0 && !window.entries().empty())
+        value = NearestTurn(value, block.profile.period, window.entries().back().value);
       PushTrail(window, {time, value});
 
       const Spread spread = window.spread();

@@ -5,7 +5,7 @@
 namespace editq {
 namespace {
 
-class BackwardCheck final : public Automatic<Check> {
+class BackwardCheck final : public Automatic {
  public:
   BackwardCheck() : Automatic(kBackwardCheck, "backward") {}
 
@@ -22,7 +22,7 @@ std::size_t DipLength(const SlidingWindow& w, std::size_t first, std::size_t end
   for (std::size_t after = first + 1; after < end && after <= first + kLongestRun; ++after) {
     if (y[after] < before) continue;
     // A day's rain may start again from zero, and soon pass yesterday's.
-    const bool restarted = w.nature.zeros > 0 && y[after] > before;
+    const bool restarted = w.profile.zeros > 0 && y[after] > before;
     return restarted ? 0 : after - first;
   }
   return 0;
@@ -35,11 +35,11 @@ std::unique_ptr<Check> NewBackwardCheck() { return std::make_unique<BackwardChec
 void JudgeTotal(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
   constexpr double kConvincingSamples = 2000;
   const std::vector<double>& y = w.series.y;
-  const bool sure = w.options.kind || w.options.quantity || w.nature.samples > kConvincingSamples;
+  const bool sure = w.options.kind || w.options.quantity || w.profile.samples > kConvincingSamples;
   for (std::size_t i = std::max<std::size_t>(w.series.judged, 1); i < to; ++i) {
     const double fall = y[i - 1] - y[i];
     // A slowly rising level flickers by a count.
-    if (fall <= (sure ? 0 : 1.5 * w.nature.habit.finest)) continue;
+    if (fall <= (sure ? 0 : 1.5 * w.profile.baseline.resolution)) continue;
     const std::size_t length = DipLength(w, i, end);
     if (length > 0 && sure) {
       w.Reject(i--, length, kBackwardCheck, to, end);

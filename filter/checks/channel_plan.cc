@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "filter/checks/esd.h"
-#include "filter/checks/kind.h"
 #include "filter/checks/list.h"
+#include "filter/detect/channel_profile.h"
 
 namespace editq {
 namespace {
@@ -33,6 +33,10 @@ std::vector<Check::Key> SharedKeys(ChannelOptions& o) {
           {"resolution", [&o](V v) { o.resolution = v.Number(); }},
           {"replace", [&o](V v) { o.replace = v.Boolean(); }},
           {"hindsight", [&o](V v) { o.hindsight = v.Count(0, kLongestHindsight); }},
+          {"auto", [&o](V v) { o.automatic = v.Boolean(); }},
+          {"kind", [&o](V v) { o.kind = v.Choice<Kind>(kKindNames); }},
+          {"quantity", [&o](V v) { o.quantity_name = v.Text(); }},
+          {"unit", [&o](V v) { o.unit = v.Text(); }},
           {"circular", [&o](V v) { o.circular = ReadCircular(v); }}};
 }
 
@@ -90,6 +94,9 @@ ChannelPlan::ChannelPlan(std::span<const Value> settings, ChannelOptions start)
   if (!options.automatic && options.quantity_name.empty()) options.quantity.reset();
   if (!options.spike_is_set && StatedKind(options) == Kind::kState)
     options.spike = options.automatic = false;
+  // Without detection, the window of a quantity that is set is a plain range.
+  if (!options.automatic && options.quantity && !options.range_is_set)
+    options.range = options.quantity->range;
 
   hindsight = options.hindsight.value_or(options.LookAhead() > 0 ? kUsualHindsight : 0);
   if (options.preview) {

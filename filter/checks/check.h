@@ -7,7 +7,6 @@
 #include <string_view>
 #include <vector>
 
-#include "editq/v1/checkpoint.pb.h"
 #include "filter/checks/block.h"
 #include "filter/errors.h"
 #include "filter/model/fault.h"
@@ -15,6 +14,9 @@
 
 namespace editq {
 
+namespace v1::checkpoint {
+class Channel;
+}  // namespace v1::checkpoint
 namespace stored = v1::checkpoint;
 
 // What a check remembers of one channel.
@@ -51,20 +53,14 @@ class Check {
   virtual bool NeedsOrder() const { return true; }
   virtual std::unique_ptr<CheckMemory> NewMemory() const { return nullptr; }
   virtual void Run(Block& /*block*/, CheckMemory* /*memory*/) const {}
-  // The samples before block.held_from must leave: flags those that it holds, if the evidence at
-  // hand is enough. The block is empty, and starts after the last sample that was judged.
-  virtual void Settle(Block& /*block*/, CheckMemory* /*memory*/) const {}
 
   // A sentence on why these samples were flagged. Empty if the check's findings don't last, and so
   // make no events.
-  virtual std::string Evidence(const Fault& /*fault*/) const { return {}; }
+  virtual std::string Explain(const Fault& /*fault*/) const { return {}; }
 
   const Checks reason;  // 0 if it only learns. If two share one, the first names it.
   const std::string_view name;
 };
-
-// A value, or a span of them, for a sentence: "7.2", "7.2 to 7.5".
-std::string ValuesText(double low, double high);
 
 // A check that remembers an M of each channel.
 template <typename M>
@@ -74,33 +70,26 @@ class CheckWith : public Check {
 
  private:
   virtual void Judge(Block& block, M& memory) const = 0;
-  virtual void Conclude(Block& /*block*/, M& /*memory*/) const {}
 
   std::unique_ptr<CheckMemory> NewMemory() const final { return std::make_unique<M>(); }
   void Run(Block& block, CheckMemory* memory) const final {
     Judge(block, static_cast<M&>(*memory));
   }
-  void Settle(Block& block, CheckMemory* memory) const final {
-    Conclude(block, static_cast<M&>(*memory));
-  }
 };
 
-// One that needs no settings: it is on with `auto`, and its key, or else its name, turns it off.
-template <typename Base>
-class Automatic : public Base {
+// One that needs no settings: it is on with `auto`, and its name is the key that turns it off.
+class Automatic : public Check {
  public:
-  Automatic(Checks its_reason, std::string_view its_name, std::string_view key = {})
-      : Base(its_reason, its_name), key_(key.empty() ? its_name : key) {}
+  using Check::Check;
 
-  std::vector<Check::Key> OwnKeys(ChannelOptions& /*options*/) override {
-    return {{key_, [this](const Value& value) { on_ = value.Boolean(); }}};
+  std::vector<Key> OwnKeys(ChannelOptions& /*options*/) override {
+    return {{name, [this](const Value& value) { on_ = value.Boolean(); }}};
   }
   std::string Describe(const ChannelOptions& options) const override {
-    return std::string(on_ && options.automatic ? this->name : "");
+    return std::string(on_ && options.automatic ? name : "");
   }
 
  private:
-  std::string_view key_;
   bool on_ = true;
 };
 

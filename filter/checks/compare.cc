@@ -15,15 +15,16 @@ class CompareCheck final : public Check {
   CompareCheck() : Check(kCompareCheck, "compare") {}
 
   std::string Describe(const ChannelOptions& /*options*/) const override { return {}; }
-  std::string Evidence(const Fault& fault) const override {
-    if (fault.level == 0) {
+  std::string Explain(const Fault& fault) const override {
+    if (fault.evidence.usual == 0) {
       return fmt::format("It read {}, and broke a relation or followed a flagged channel.",
                          ValuesText(fault.low, fault.high));
     }
-    const double gain = 1 + fault.figure / fault.level;
-    return fmt::format("It read up to {:.3g} {} what its group implied{}.", std::abs(fault.figure),
-                       fault.figure < 0 ? "below" : "above",
-                       std::isfinite(fault.level) ? fmt::format(": a gain of {:.3g}", gain) : "");
+    const double gain = 1 + fault.evidence.size / fault.evidence.usual;
+    return fmt::format(
+        "It read up to {:.3g} {} what its group implied{}.", std::abs(fault.evidence.size),
+        fault.evidence.size < 0 ? "below" : "above",
+        std::isfinite(fault.evidence.usual) ? fmt::format(": a gain of {:.3g}", gain) : "");
   }
 };
 
@@ -100,18 +101,18 @@ void Comparer::JudgeAgreement(const CompareOptions& options, std::span<const Rea
   std::array<double, Agreement::kMostMembers> room{};
   const std::span<double> values = std::span(room).first(readings.size());
   std::ranges::transform(readings, values.begin(), &Reading::value);
-  agreement_.Observe(values, rule, std::ranges::any_of(readings, &Reading::accepted));
+  agreement.Observe(values, rule, std::ranges::any_of(readings, &Reading::accepted));
 
   for (std::size_t i = 0; i < readings.size(); ++i) {
     Comparison* const found = readings[i].found;
     if (found == nullptr) continue;
-    if (!std::isnan(values[i]) && std::abs(agreement_.Of(i).departure) > 1) {
+    if (!std::isnan(values[i]) && std::abs(agreement.Of(i).departure) > 1) {
       Object(*found, Flag::kSuspect);
-      found->offset = agreement_.Of(i).offset;
-      found->level = period > 0 ? Band::kOpen : agreement_.Of(i).level;
+      found->offset = agreement.Of(i).offset;
+      found->level = period > 0 ? Band::kOpen : agreement.Of(i).level;
     }
     if (!options.replace || !(std::isnan(values[i]) || readings[i].unsure)) continue;
-    const std::optional<Estimate> implied = agreement_.Implied(i, values, rule);
+    const std::optional<Estimate> implied = agreement.Implied(i, values, rule);
     if (!implied || implied->standard_error >= found->standard_error) continue;
     found->implied = implied->value;
     found->standard_error = implied->standard_error;
@@ -123,14 +124,14 @@ void Comparer::Judge(const CompareOptions& options, std::span<const Reading> rea
   if (options.kind == CompareKind::kAgree) return JudgeAgreement(options, readings, period);
   if (options.kind != CompareKind::kFollow) return JudgeOrder(options, readings);
   if (readings[0].found != nullptr) {
-    lead_flag_ = readings[0].flag;
-    lead_time_ = time;
+    lead_flag = readings[0].flag;
+    lead_time = time;
   }
   // A slower channel's verdict holds until its next is due.
-  const bool current = time >= lead_time_ && Elapsed(lead_time_, time) <= 1.5 * step;
-  if (!current || (lead_flag_ != Flag::kSuspect && lead_flag_ != Flag::kFail)) return;
+  const bool current = time >= lead_time && Elapsed(lead_time, time) <= 1.5 * step;
+  if (!current || (lead_flag != Flag::kSuspect && lead_flag != Flag::kFail)) return;
   for (const Reading& reading : readings.subspan(1)) {
-    if (reading.found != nullptr) Object(*reading.found, lead_flag_);
+    if (reading.found != nullptr) Object(*reading.found, lead_flag);
   }
 }
 

@@ -35,8 +35,6 @@ struct CompareOptions {
 
 // What the groups have found of one sample.
 struct Comparison {
-  void Fields(auto& visit) { visit(flag, offset, level, implied, standard_error); }
-
   Flag flag = Flag::kPass;
   double offset = 0;  // From the level that the others imply.
   double level = 0;
@@ -60,16 +58,13 @@ class Comparer {
   void Judge(const CompareOptions& options, std::span<const Reading> readings, Nanoseconds time,
              double step, double period);
 
-  const Agreement& agreement() const { return agreement_; }
-  void Fields(auto& visit) { visit(agreement_, lead_flag_, lead_time_); }
+  Agreement agreement;
+  Flag lead_flag = Flag::kPass;  // Of the channel that the others follow.
+  Nanoseconds lead_time = 0;
 
  private:
   void JudgeAgreement(const CompareOptions& options, std::span<const Reading> readings,
                       double period);
-
-  Agreement agreement_;
-  Flag lead_flag_ = Flag::kPass;
-  Nanoseconds lead_time_ = 0;
 };
 
 }  // namespace editq

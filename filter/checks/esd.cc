@@ -96,19 +96,19 @@ std::string EsdCheck::Problem(const ChannelOptions& options) const {
 }
 
 void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end) {
-  const bool enough = to - w.series.closed >= kFewestForEsd && w.nature.kind != Kind::kState;
+  const bool enough = to - w.series.closed >= kFewestForEsd && w.profile.kind != Kind::kState;
   if (w.plan.esd_period > 0 && !enough) w.Skip(w.series.closed, to, kEsdCheck);
   // At the default level, a period in which the screen nominated nothing is not worth a fit, and
   // a channel that often comes near to a spike has tails too heavy for the test.
-  constexpr double kHabitualMisses = 4;
+  constexpr double kFrequentMisses = 4;
   const bool test = w.plan.esd_period > 0 && enough &&
                     ((w.series.nominated &&
-                      std::max(w.nature.near_rises, w.nature.near_falls) < kHabitualMisses) ||
+                      std::max(w.profile.near_rises, w.profile.near_falls) < kFrequentMisses) ||
                      w.plan.esd->alpha);
   if (w.options.fitted) FitResiduals(w, to, end, true);
   for (std::size_t k = 0; w.options.fitted && end > 3 && k < w.work.points.size(); ++k) {
     const std::size_t i = w.work.points[k];
-    const double value = w.nature.period > 0 ? w.Credible(w.series.y[i]) : w.series.y[i];
+    const double value = w.profile.period > 0 ? w.Credible(w.series.y[i]) : w.series.y[i];
     w.notes.On(w.series.sample[i]).estimate = value - w.work.residuals[k];
   }
   if (test) FitResiduals(w, to, end, false);
@@ -122,7 +122,7 @@ void ClosePeriod(const SlidingWindow& w, std::size_t to, std::size_t end) {
       const EsdStep& step = result.steps[k];
       const std::size_t i = w.work.points[step.index];
       if (w.options.method == Method::kClassic ||
-          (StandsAlone(w, i, step.value, end) && Hear(w, i, 1, end) != Hearing::kReal)) {
+          (StandsAlone(w, i, step.value, end) && ClassifyPeak(w, i, 1, end) != PeakKind::kReal)) {
         w.notes.On(w.series.sample[i]).Suspect(kEsdCheck);
       }
     }

@@ -6,7 +6,6 @@
 namespace editq {
 
 inline constexpr std::array<std::string_view, 2> kEsdMethodNames{"sod", "rosner"};
-inline constexpr Checks kEsdCheck = 1U << 2U;
 std::unique_ptr<Check> NewEsdCheck();
 
 class EsdCheck final : public Check {

@@ -62,7 +62,7 @@ class FlatCheck final : public CheckWith<FlatMemory> {
     return limits_ ? "flat line" : "";
   }
 
-  std::string Evidence(const Fault& fault) const override {
+  std::string Explain(const Fault& fault) const override {
     return "It stayed at " + ValuesText(fault.low, fault.high) +
            " for longer than its flat-line limit.";
   }
@@ -84,7 +84,7 @@ class FlatCheck final : public CheckWith<FlatMemory> {
   void Judge(Block& block, FlatMemory& run) const override {
     // Equal readings on the two sides of a gap don't show a stuck sensor.
     if (block.after_gap || block.first_step == 0) run.last = kNoValue;
-    const double period = block.nature.period;
+    const double period = block.profile.period;
     const double suspect = std::rint(limits_->suspect_seconds * kSecond);
     const double fail = std::rint(limits_->fail_seconds * kSecond);
     for (std::size_t i = 0; i < block.size(); ++i) {

@@ -41,11 +41,11 @@ bool EndsInJump(const SlidingWindow& w, std::size_t run) {
   const double rise = value - y[base];
   const double surprise = rise - steps * (y[base] - y[base - 1]);
   const double height = std::min(std::abs(rise), std::abs(surprise));
-  const double count = w.options.resolution.value_or(w.nature.habit.finest);
+  const double count = w.options.resolution.value_or(w.profile.baseline.resolution);
   return (std::abs(rise) > kJumpSlopes * scale * std::sqrt(slopes) ||
           height > kJumpBends * scale * std::sqrt(bends)) &&
          (std::isinf(count) || height > kFewestJumpCounts * count) &&
-         Hear(w, end - 1, 1, end) != Hearing::kReal;
+         ClassifyPeak(w, end - 1, 1, end) != PeakKind::kReal;
 }
 
 }  // namespace editq

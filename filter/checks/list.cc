@@ -1,28 +1,20 @@
 #include "filter/checks/list.h"
 
-#include <fmt/core.h>
-
 #include <bit>
 
-#include "filter/checks/astray.h"
 #include "filter/checks/attenuated.h"
 #include "filter/checks/backward.h"
-#include "filter/checks/code.h"
 #include "filter/checks/compare.h"
-#include "filter/checks/credible.h"
+#include "filter/checks/detected.h"
 #include "filter/checks/esd.h"
 #include "filter/checks/field_log.h"
 #include "filter/checks/flat.h"
-#include "filter/checks/fouling.h"
-#include "filter/checks/kind.h"
 #include "filter/checks/missing.h"
-#include "filter/checks/noise.h"
-#include "filter/checks/offset.h"
 #include "filter/checks/range.h"
 #include "filter/checks/rate.h"
 #include "filter/checks/season.h"
 #include "filter/checks/spike.h"
-#include "filter/checks/stuck.h"
+#include "filter/detect/rules.h"
 
 namespace editq {
 namespace {
@@ -30,7 +22,7 @@ namespace {
 const std::vector<std::unique_ptr<Check>>& Lasting() {
   static const auto kChecks = [] {
     std::vector<std::unique_ptr<Check>> checks = NewChecks();
-    std::erase_if(checks, [](const auto& check) { return check->Evidence({}).empty(); });
+    std::erase_if(checks, [](const auto& check) { return check->Explain({}).empty(); });
     return checks;
   }();
   return kChecks;
@@ -40,11 +32,12 @@ const std::vector<std::unique_ptr<Check>>& Lasting() {
 
 std::vector<std::unique_ptr<Check>> NewChecks() {
   std::vector<std::unique_ptr<Check>> checks;
+  for (const auto make : {NewMissingCheck, NewRangeCheck, NewRateCheck, NewFlatCheck,
+                          NewAttenuatedCheck, NewSeasonCheck})
+    checks.push_back(make());
+  AddDetectedChecks(checks);
   for (const auto make :
-       {NewMissingCheck, NewRangeCheck, NewKindCheck, NewRateCheck, NewFlatCheck,
-        NewAttenuatedCheck, NewSeasonCheck, NewCodeCheck, NewCredibleCheck, NewStuckCheck,
-        NewOffsetCheck, NewAstrayCheck, NewFoulingCheck, NewNoiseCheck, NewBackwardCheck,
-        NewSpikeCheck, NewEsdCheck, NewCompareCheck, NewLogCheck})
+       {NewBackwardCheck, NewSpikeCheck, NewEsdCheck, NewCompareCheck, NewLogCheck})
     checks.push_back(make());
   return checks;
 }
@@ -70,12 +63,9 @@ Checks LastingReason(Checks reasons) {
 }
 
 std::string EvidenceFor(const Fault& fault) {
+  if (fault.evidence.rule != nullptr) return fault.evidence.rule->Explain(fault);
   const auto check = std::ranges::find(Lasting(), fault.reason, &Check::reason);
-  return check == Lasting().end() ? "" : (*check)->Evidence(fault);
-}
-
-std::string ValuesText(double low, double high) {
-  return low == high ? fmt::format("{:.7g}", low) : fmt::format("{:.7g} to {:.7g}", low, high);
+  return check == Lasting().end() ? "" : (*check)->Explain(fault);
 }
 
 }  // namespace editq

@@ -41,7 +41,7 @@ class RangeCheck final : public Check {
     return options.range.Within(inner_);
   }
 
-  std::string Evidence(const Fault& fault) const override {
+  std::string Explain(const Fault& fault) const override {
     return "It read " + ValuesText(fault.low, fault.high) +
            (fault.flag == Flag::kFail ? ", outside its credibility window."
                                       : ", outside its usual range.");

@@ -5,7 +5,6 @@
 
 namespace editq {
 
-inline constexpr Checks kRangeCheck = 1U << 0U;
 std::unique_ptr<Check> NewRangeCheck();
 
 }  // namespace editq

@@ -4,10 +4,12 @@
 #include <cmath>
 
 #include "core/circle.h"
-#include "filter/checks/archive.h"
+#include "editq/v1/checkpoint.pb.h"
 
 namespace editq {
 namespace {
+
+constexpr SampleNumber kLongestStrayRun = 8;
 
 // Limits on the change in each `per_seconds`.
 struct RateLimits {
@@ -30,26 +32,23 @@ std::optional<RateLimits> ReadRate(const Value& value) {
   return limits;
 }
 
-// The last sample that came too fast, and the value before it.
-struct Stray {
-  static constexpr std::string_view kName = "rate";
-  void Fields(auto& visit) { visit(strayed, before_it); }
-
-  SampleNumber strayed = 0;
-  double before_it = kNoValue;
-};
-
-struct RateMemory final : CheckMemory, Stray {
+struct RateMemory final : CheckMemory {
   void Store(stored::Channel& record) const override {
-    record.mutable_standard()->set_last_value(last);
-    StoreFields<Stray>(*this, record);
+    stored::StandardHistory& history = *record.mutable_standard();
+    history.set_last_value(last);
+    history.set_too_fast(strayed);
+    history.set_before_too_fast(before_it);
   }
   void Restore(const stored::Channel& record) override {
-    if (record.has_standard()) last = record.standard().last_value();
-    RestoreFields<Stray>(*this, record);
+    const stored::StandardHistory& history = record.standard();
+    if (record.has_standard()) last = history.last_value();
+    strayed = history.too_fast();
+    if (history.has_before_too_fast()) before_it = history.before_too_fast();
   }
 
-  double last = kNoValue;  // NaN after a missing sample.
+  double last = kNoValue;    // NaN after a missing sample.
+  SampleNumber strayed = 0;  // The last sample that came too fast, and the value before it.
+  double before_it = kNoValue;
 };
 
 class RateCheck final : public CheckWith<RateMemory> {
@@ -66,7 +65,7 @@ class RateCheck final : public CheckWith<RateMemory> {
 
  private:
   void Judge(Block& block, RateMemory& memory) const override {
-    const double period = block.nature.period;
+    const double period = block.profile.period;
     // For each nanosecond, a change that is surely within both limits.
     const double slow =
         0.999 * std::min(limits_->suspect, limits_->fail) / limits_->per_seconds / kSecond;
@@ -79,9 +78,11 @@ class RateCheck final : public CheckWith<RateMemory> {
       }
       const double value = period > 0 ? NearestTurn(last, period, before) : last;
       const double rate = std::abs(value - before) / (step / kSecond) * limits_->per_seconds;
-      // Coming back from a bad sample is no fault.
-      const bool back = block.options.automatic && memory.strayed == block.Number(i) - 1 &&
-                        std::abs(block.nature.Change(memory.before_it, last)) <= 2 * slow * step;
+      // Coming back from a few bad samples is no fault.
+      const SampleNumber away = block.Number(i) - memory.strayed;
+      const bool back =
+          block.options.automatic && away <= kLongestStrayRun &&
+          std::abs(block.profile.Change(memory.before_it, last)) <= (away + 1) * slow * step;
       if (back || rate <= std::min(limits_->suspect, limits_->fail)) continue;
       block.Grade(i, reason, rate > limits_->fail, rate > limits_->suspect);
       memory.strayed = block.Number(i);

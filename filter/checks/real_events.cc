@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/checks/kind.h"
+#include "filter/detect/channel_profile.h"
 
 namespace editq {
 namespace {
@@ -47,8 +47,8 @@ bool RisesFromZero(const Bump& bump) {
 }
 
 // A converter's reading is a whole number of its counts, and a count is seldom a round number.
-bool IsOneCount(const Bump& bump, const Habit& habit) {
-  if (habit.finest < 0.9 * bump.height) return false;
+bool IsOneCount(const Bump& bump, const Baseline& baseline) {
+  if (baseline.resolution < 0.9 * bump.height) return false;
   const double counts = std::abs(bump.base) / bump.height;
   const double digits = bump.height / std::pow(10, std::floor(std::log10(bump.height)) - 1);
   return bump.left == bump.right && counts > 7.5 && std::abs(digits - std::rint(digits)) > 1e-6 &&
@@ -66,61 +66,66 @@ bool HasShoulders(const Bump& bump) {
          leans(bump.right, bump.y[bump.after + 1], bump.y[bump.after + 2]);
 }
 
-Hearing HearSwitching(const Nature& nature, const Bump& bump) {
+PeakKind ClassifySwitchingPeak(const ChannelProfile& profile, const Bump& bump) {
   if (bump.switches_on() || bump.switches_off() || bump.one_sided() ||
-      std::abs(bump.peak - nature.second_level) < bump.height / 4) {
-    return Hearing::kReal;
+      std::abs(bump.peak - profile.second_level) < bump.height / 4) {
+    return PeakKind::kReal;
   }
-  const double top = std::fmax(std::max(nature.habit.high, bump.base), nature.second_level);
+  const double top = std::fmax(std::max(profile.baseline.high, bump.base), profile.second_level);
   const bool wild = bump.after - bump.first == 1 && std::abs(bump.peak) > 10 * std::abs(top);
-  return wild ? Hearing::kFalse : Hearing::kDoubtful;
+  return wild ? PeakKind::kSpike : PeakKind::kDoubtful;
 }
 
-// Gusts and the edges of clouds may do anything within the channel's life, and somewhat more.
-Hearing HearFlickering(const Habit& habit, const Bump& bump) {
-  const double outside = habit.Outside(bump.peak);
-  if (bump.switches_on()) return Hearing::kReal;
-  if (!habit.young() && outside > 2 * std::max(habit.Span(), std::abs(bump.base)))
-    return Hearing::kFalse;
-  return outside > habit.Span() / 2 && bump.peak > bump.base ? Hearing::kDoubtful : Hearing::kReal;
+// Gusts and the edges of clouds may do anything within the channel's normal range, and somewhat
+// more.
+PeakKind ClassifyFlickeringPeak(const Baseline& baseline, const Bump& bump) {
+  const double outside = baseline.Outside(bump.peak);
+  if (bump.switches_on()) return PeakKind::kReal;
+  if (!baseline.young() && outside > 2 * std::max(baseline.Span(), std::abs(bump.base)))
+    return PeakKind::kSpike;
+  return outside > baseline.Span() / 2 && bump.peak > bump.base ? PeakKind::kDoubtful
+                                                                : PeakKind::kReal;
 }
 
 // A vane swings widely in a light wind.
-Hearing HearDirection(const Nature& nature, const Bump& bump) {
-  if (bump.height > std::max(3 * nature.tallest.value, nature.period / 12)) return Hearing::kFalse;
-  return bump.height > nature.tallest.value ? Hearing::kDoubtful : Hearing::kReal;
+PeakKind ClassifyDirectionPeak(const ChannelProfile& profile, const Bump& bump) {
+  if (bump.height > std::max(3 * profile.tallest.value, profile.period / 12))
+    return PeakKind::kSpike;
+  return bump.height > profile.tallest.value ? PeakKind::kDoubtful : PeakKind::kReal;
 }
 
 }  // namespace
 
-Hearing Hear(const SlidingWindow& w, std::size_t first, std::size_t length, std::size_t end) {
-  if (!w.options.automatic && !w.options.kind) return Hearing::kFalse;
-  const Nature& nature = w.nature;
+PeakKind ClassifyPeak(const SlidingWindow& w, std::size_t first, std::size_t length,
+                      std::size_t end) {
+  if (!w.options.automatic && !w.options.kind) return PeakKind::kSpike;
+  const ChannelProfile& profile = w.profile;
   const Bump bump(w, first, length, end);
   const bool insisted = w.options.spike_is_set && !w.options.kind;
-  const bool level = !nature.misnamed && StatedKind(w.options) == Kind::kLevel;
+  const bool level = !profile.misnamed && StatedKind(w.options) == Kind::kLevel;
   if (!insisted) {
-    if (nature.kind == Kind::kAmount && bump.peak >= 0) return Hearing::kReal;
-    if (nature.kind == Kind::kSwitching) return HearSwitching(nature, bump);
-    if (!level && RisesFromZero(bump)) return Hearing::kReal;
+    if (profile.kind == Kind::kAmount && bump.peak >= 0) return PeakKind::kReal;
+    if (profile.kind == Kind::kSwitching) return ClassifySwitchingPeak(profile, bump);
+    if (!level && RisesFromZero(bump)) return PeakKind::kReal;
   }
-  if (nature.kind == Kind::kTotal) {
+  if (profile.kind == Kind::kTotal) {
     // After a glitch a total goes on from where it was. A day's rain may start again from zero, and
     // soon pass yesterday's.
-    const bool restarts = (bump.left == 0 && bump.right == 0) ||
-                          (nature.zeros > 0 && std::abs(bump.right - bump.left) > bump.height / 20);
-    if (restarts || bump.one_sided()) return Hearing::kReal;
+    const bool restarts =
+        (bump.left == 0 && bump.right == 0) ||
+        (profile.zeros > 0 && std::abs(bump.right - bump.left) > bump.height / 20);
+    if (restarts || bump.one_sided()) return PeakKind::kReal;
   }
-  if (IsOneCount(bump, nature.habit) || HasShoulders(bump)) return Hearing::kReal;
+  if (IsOneCount(bump, profile.baseline) || HasShoulders(bump)) return PeakKind::kReal;
   // A report on change ends in silence, and begins from it.
   if (bump.one_sided() && w.plan.look_ahead > 0) {
-    if (!level && (bump.switches_on() || bump.switches_off())) return Hearing::kReal;
-    if (bump.height < 3 * std::abs(bump.base)) return Hearing::kDoubtful;
+    if (!level && (bump.switches_on() || bump.switches_off())) return PeakKind::kReal;
+    if (bump.height < 3 * std::abs(bump.base)) return PeakKind::kDoubtful;
   }
-  if (!level && length > 1 && bump.switches_on() && nature.habit.low >= 0)
-    return Hearing::kDoubtful;
-  if (nature.kind == Kind::kFlickering) return HearFlickering(nature.habit, bump);
-  return nature.kind == Kind::kDirection ? HearDirection(nature, bump) : Hearing::kFalse;
+  if (!level && length > 1 && bump.switches_on() && profile.baseline.low >= 0)
+    return PeakKind::kDoubtful;
+  if (profile.kind == Kind::kFlickering) return ClassifyFlickeringPeak(profile.baseline, bump);
+  return profile.kind == Kind::kDirection ? ClassifyDirectionPeak(profile, bump) : PeakKind::kSpike;
 }
 
 }  // namespace editq

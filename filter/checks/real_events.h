@@ -6,9 +6,10 @@
 
 namespace editq {
 
-enum class Hearing : std::uint8_t { kReal, kDoubtful, kFalse };
+enum class PeakKind : std::uint8_t { kReal, kDoubtful, kSpike };
 
 // Of the `length` points from `first`, seeing those up to `end`.
-Hearing Hear(const SlidingWindow& w, std::size_t first, std::size_t length, std::size_t end);
+PeakKind ClassifyPeak(const SlidingWindow& w, std::size_t first, std::size_t length,
+                      std::size_t end);
 
 }  // namespace editq

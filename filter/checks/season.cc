@@ -100,7 +100,7 @@ class SeasonCheck final : public Check {
     return seasons_.empty() ? "" : Counted(seasons_.size(), "season");
   }
 
-  std::string Evidence(const Fault& fault) const override {
+  std::string Explain(const Fault& fault) const override {
     return "It read " + ValuesText(fault.low, fault.high) + ", outside its range for the season.";
   }
 

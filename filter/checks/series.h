@@ -5,7 +5,7 @@
 
 #include "core/resolution.h"
 #include "core/trace.h"
-#include "filter/checks/notes.h"
+#include "filter/model/notes.h"
 
 namespace editq {
 

@@ -20,7 +20,8 @@ Trace SlidingWindow::Around(std::size_t from, std::size_t to, std::size_t end) c
 
 SpikeRule SlidingWindow::Rule() const {
   return {.strictness = options.limit / 3,
-          .resolution = options.resolution.value_or(series.step.Learned()),
+          .resolution = options.resolution.value_or(
+              std::max(series.step.Learned(), profile.baseline.Count())),
           .find_grid = !options.resolution,
           .memory = plan.memory,
           .window = options.window};
@@ -45,14 +46,14 @@ void SlidingWindow::Reject(std::size_t first, std::size_t length, Checks reason,
 }
 
 double SlidingWindow::Credible(double value) const {
-  const double period = nature.period;
+  const double period = profile.period;
   Band range = options.range;
   if (period == 0) {
-    if (options.quantity && !nature.misnamed && !options.range_is_set)
+    if (options.quantity && !profile.misnamed && !options.range_is_set)
       range = options.quantity->range.Within({.low = options.quantity->floor});
     return std::clamp(value, range.low, std::max(range.low, range.high));
   }
-  if (!range.bounded()) return Wrapped(value, period, nature.origin);
+  if (!range.bounded()) return Wrapped(value, period, profile.origin);
   if (range.high - range.low >= period) {
     // From 0 to 360, unless the range says -180 to 180 or the like.
     const bool from_zero = range.Holds(0) && range.Holds(period);
@@ -65,7 +66,7 @@ double SlidingWindow::Credible(double value) const {
 }
 
 bool SlidingWindow::Replaces() const {
-  return options.replace.value_or(nature.kind != Kind::kAmount && nature.kind != Kind::kState);
+  return options.replace.value_or(profile.kind != Kind::kAmount && profile.kind != Kind::kState);
 }
 
 void SlidingWindow::Replace(Verdict& verdict, double value, double standard_error) const {

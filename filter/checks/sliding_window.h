@@ -47,7 +47,7 @@ struct SlidingWindow {
   const ChannelOptions& options;
   Series& series;
   Notes& notes;
-  Nature& nature;
+  ChannelProfile& profile;
   Workspace& work;
 };
 

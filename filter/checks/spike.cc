@@ -24,7 +24,7 @@ constexpr double kNomineeSteps = 1.9;
 constexpr double kSpikeNomineeFactor = 1.25;
 // Spikes can raise a block's level, so it counts for no more than this many times the last one's.
 constexpr double kLevelRise = 2;
-constexpr double kHabitPace = 0.1;
+constexpr double kTallestPace = 0.1;
 
 class SpikeCheck final : public Check {
  public:
@@ -148,7 +148,7 @@ Spike FindSpike(const SlidingWindow& w, const SpikeRule& usual_rule, std::size_t
   constexpr double kSternest = 1.5;
   constexpr double kPerNearMiss = 0.18;
   constexpr double kMemory = 2000;
-  constexpr double kClearOfHabit = 3;
+  constexpr double kClearOfTallest = 3;
   constexpr double kFlickerCounts = 7;
   const Trace trace = w.series.UpTo(end);
   SpikeJudge::Case at(trace, first, usual_rule.memory);
@@ -157,7 +157,7 @@ Spike FindSpike(const SlidingWindow& w, const SpikeRule& usual_rule, std::size_t
     rule.strictness *= factor;
     return w.work.judge.LengthOf(at, rule);
   };
-  Nature& nature = w.nature;
+  ChannelProfile& profile = w.profile;
   // With so few points after it, only a plain spike is failed.
   if (w.options.preview && length_by(kSternest) == 0) return {length_by(1), true};
   if (!w.options.automatic || w.options.limit_is_set || first == 0 || first + kLongestRun >= end)
@@ -171,27 +171,27 @@ Spike FindSpike(const SlidingWindow& w, const SpikeRule& usual_rule, std::size_t
   const std::size_t usual = length_by(1);
 
   const double rise = trace.y[first] - trace.y[first - 1];
-  double& near_misses = rise > 0 ? nature.near_rises : nature.near_falls;
-  const SampleNumber since = sample - nature.near_counted;
+  double& near_misses = rise > 0 ? profile.near_rises : profile.near_falls;
+  const SampleNumber since = sample - profile.near_counted;
   // A later scan may come back to a point that is counted already.
-  const SampleNumber behind = nature.near_counted - sample;
+  const SampleNumber behind = profile.near_counted - sample;
   const bool fresh = since > 0 && behind > 2 * w.options.window;
   if (fresh) {
     const double faded =
-        1 + static_cast<double>(sample - std::exchange(nature.near_counted, sample)) / kMemory;
-    nature.near_rises /= faded;
-    nature.near_falls /= faded;
+        1 + static_cast<double>(sample - std::exchange(profile.near_counted, sample)) / kMemory;
+    profile.near_rises /= faded;
+    profile.near_falls /= faded;
   }
   // A few counts of the sensor are always a near thing, however calm their neighbours.
-  const bool small = std::abs(rise) < kFlickerCounts * nature.habit.finest &&
-                     nature.tallest.value > std::abs(rise) / 2;
+  const bool small = std::abs(rise) < kFlickerCounts * profile.baseline.resolution &&
+                     profile.tallest.value > std::abs(rise) / 2;
   const double factor =
       std::min(kMildest + kPerNearMiss * near_misses, small ? 3 * kSternest : kSternest);
   near_misses += fresh && (usual == 0 || small) ? 1 : 0;
   if (usual > 0) return {usual, factor > 1 && !follows && length_by(factor) == 0};
   if (follows) return {mild};
-  const bool stands = factor < 1 && nature.tallest.count > 4 &&
-                      std::abs(rise) > kClearOfHabit * nature.tallest.value &&
+  const bool stands = factor < 1 && profile.tallest.count > 4 &&
+                      std::abs(rise) > kClearOfTallest * profile.tallest.value &&
                       IsResolved(trace, first, std::abs(rise), usual_rule);
   return {stands ? length_by(factor) : 0};
 }
@@ -213,9 +213,9 @@ bool RejectNominees(const SlidingWindow& w, std::size_t& to, std::size_t& end,
     if (in_a_row > kLongestRun && (i == 0 || i + length == end)) continue;
     resume = nominee + length;
     const bool may_be_step = w.work.early && i + length == end;
-    if (const Hearing hearing = Hear(w, i, length, end);
-        doubted || may_be_step || hearing != Hearing::kFalse) {
-      for (std::size_t k = i; k < i + length && hearing != Hearing::kReal; ++k)
+    if (const PeakKind peak = ClassifyPeak(w, i, length, end);
+        doubted || may_be_step || peak != PeakKind::kSpike) {
+      for (std::size_t k = i; k < i + length && peak != PeakKind::kReal; ++k)
         w.notes.On(w.series.sample[k]).Suspect(kSpikeCheck);
       continue;
     }
@@ -240,15 +240,15 @@ void JudgeRobust(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
   if (to == w.series.judged) return;
   w.series.last_level = summary.level;
   w.series.step.Observe(summary.smallest_step);
-  if (summary.tallest > 0 && !w.nature.troubled)
-    w.nature.tallest.Observe(summary.tallest, 0.5, kHabitPace);
+  if (summary.tallest > 0 && !w.profile.troubled)
+    w.profile.tallest.Observe(summary.tallest, 0.5, kTallestPace);
 }
 
-// A burst is too short to show its own noise, but the channel's habit serves.
+// A burst is too short to show its own noise, but the channel's baseline serves.
 void JudgeFew(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
   constexpr double kWildJumps = 3;
-  const Habit& habit = w.nature.habit;
-  if (!w.options.automatic || !w.options.spike || habit.young() || std::isinf(habit.Usual()) ||
+  const Baseline& baseline = w.profile.baseline;
+  if (!w.options.automatic || !w.options.spike || baseline.young() || std::isinf(baseline.Step()) ||
       end < 3)
     return w.Skip(w.series.judged, to, kSpikeCheck);
   for (std::size_t i = w.series.judged; i < to && end >= 3; ++i) {
@@ -257,11 +257,11 @@ void JudgeFew(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
     const double a = y[i == 0 ? 2 : i - 1];
     const double b = y[i + 1 == end ? i - 2 : i + 1];
     const double height = std::min(std::abs(y[i] - a), std::abs(y[i] - b));
-    if (height < kWildJumps * habit.Jump() || std::abs(a - b) > habit.Jump()) continue;
-    const Hearing hearing = Hear(w, i, 1, end);
-    if (hearing == Hearing::kFalse && !(w.work.early && i + 1 == end)) {
+    if (height < kWildJumps * baseline.Jump() || std::abs(a - b) > baseline.Jump()) continue;
+    const PeakKind peak = ClassifyPeak(w, i, 1, end);
+    if (peak == PeakKind::kSpike && !(w.work.early && i + 1 == end)) {
       w.Reject(i--, 1, kSpikeCheck, to, end);
-    } else if (hearing != Hearing::kReal) {
+    } else if (peak != PeakKind::kReal) {
       w.notes.On(w.series.sample[i]).Suspect(kSpikeCheck);
     }
   }
@@ -276,7 +276,7 @@ void JudgeSpikes(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
     JudgeClassic(w, to, end);
     return;
   }
-  if (w.nature.kind == Kind::kState && !w.options.spike_is_set) {
+  if (w.profile.kind == Kind::kState && !w.options.spike_is_set) {
     w.Skip(w.series.judged, to, kSpikeCheck);
   } else if (end < kFewestToJudge) {
     JudgeFew(w, to, end);
@@ -285,7 +285,7 @@ void JudgeSpikes(const SlidingWindow& w, std::size_t& to, std::size_t& end) {
   } else {
     w.series.nominated = true;
   }
-  if (w.nature.kind == Kind::kTotal && (w.plan.on & kBackwardCheck) != 0) JudgeTotal(w, to, end);
+  if (w.profile.kind == Kind::kTotal && (w.plan.on & kBackwardCheck) != 0) JudgeTotal(w, to, end);
 }
 
 }  // namespace editq

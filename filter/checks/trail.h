@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/trailing_window.h"
+#include "editq/v1/checkpoint.pb.h"
 #include "filter/checks/check.h"
 
 namespace editq {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "filter/checks/kind.h"
 #include "filter/cli/command.h"
+#include "filter/detect/channel_profile.h"
 #include "filter/engine/engine.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
@@ -90,7 +90,7 @@ int CheckData(const std::string& path, const Config& config) {
     const ChannelFilter* filter = engine.pipeline().channels().Find(id);
     if (filter == nullptr) continue;
     text += fmt::format("  {:<16} {}\n  {:<16} {}\n", Quoted(directory.Name(id)),
-                        Printable(Explained(filter->plan().options, filter->state().nature)), "",
+                        Printable(Explained(filter->plan().options, filter->state().profile)), "",
                         filter->plan().Describe());
   }
   Print(text);

@@ -54,6 +54,17 @@ const Keys<Entry>& EntryKeys() {
        }},
       {"source", [](Entry& e, V v) { e.quantity.source = v.Text(); }},
       {"range", [](Entry& e, V v) { e.quantity.range = v.Range(); }},
+      {"possible", [](Entry& e, V v) { e.quantity.possible = v.Range(); }},
+      {"plausible", [](Entry& e, V v) { e.quantity.plausible = v.Range(); }},
+      {"typical", [](Entry& e, V v) { e.quantity.typical = v.Range(); }},
+      {"swing", [](Entry& e, V v) { e.quantity.swing = v.Amount(); }},
+      {"ices", [](Entry& e, V v) { e.quantity.ices = v.Boolean(); }},
+      {"role", [](Entry& e, V v) { e.quantity.role = v.Choice<Role>(kRoleNames); }},
+      {"downpour", [](Entry& e, V v) { e.quantity.downpour = v.Amount(); }},
+      {"collapse", [](Entry& e, V v) { e.quantity.collapse = v.Amount(); }},
+      {"freezing", [](Entry& e, V v) { e.quantity.freezing = v.Number(); }},
+      {"instrument",
+       [](Entry& e, V v) { e.quantity.instrument = v.Choice<Instrument>(kInstrumentNames); }},
       {"units", AddUnits},
       {"floor", [](Entry& e, V v) { e.quantity.floor = v.Number(); }},
       {"rests", [](Entry& e, V v) { e.quantity.rests = v.Numbers(); }},
@@ -184,12 +195,20 @@ std::shared_ptr<const Quantity> Catalogue::Resolve(const Match& match) {
       return ReadNumber(fmt::format("{:.12g}", value * unit.scale + unit.offset)).value_or(value);
     };
     if (std::exchange(first, false)) {
-      result->range = {Band::kOpen, -Band::kOpen};
-      result->floor = Band::kOpen;
+      result->range = result->possible = result->plausible =
+          result->typical = {Band::kOpen, -Band::kOpen};
+      result->floor = result->freezing = result->swing = Band::kOpen;
+      result->downpour = 0;
       result->rests.clear();
     }
-    result->range = {std::min(result->range.low, converted(base.range.low)),
-                     std::max(result->range.high, converted(base.range.high))};
+    for (Band Quantity::*const band :
+         {&Quantity::range, &Quantity::possible, &Quantity::plausible, &Quantity::typical}) {
+      (*result).*band = {std::min(((*result).*band).low, converted((base.*band).low)),
+                         std::max(((*result).*band).high, converted((base.*band).high))};
+    }
+    result->swing = std::min(result->swing, base.swing * unit.scale);
+    result->downpour = std::max(result->downpour, converted(base.downpour));
+    result->freezing = std::min(result->freezing, converted(base.freezing));
     result->floor = std::min(result->floor, converted(base.floor));
     if (match.unit != nullptr) result->storm = converted(base.storm);
     for (const double rest : base.rests) {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "filter/checks/quantity.h"
 #include "filter/config/name_pattern.h"
+#include "filter/model/quantity.h"
 #include "filter/model/value.h"
 
 namespace editq {

@@ -178,11 +178,20 @@ void ReadFieldLog(std::string_view bytes, const std::string& name, const InputOp
   WarnOfSpreadsheetDays(rules.log);
 }
 
+std::string FieldLogRow(std::string_view channel, Nanoseconds start, Nanoseconds end,
+                        LogAction action, double value, std::string_view note) {
+  return fmt::format("{},{},{},{},{},{}\n", AsField(Inert(std::string(channel)), ','),
+                     TimeText(start), TimeText(end),
+                     kLogActionNames[static_cast<std::size_t>(action)],
+                     std::isnan(value) ? "" : NumberText(value), AsField(note, ','));
+}
+
 std::string FieldLogRow(const Event& event) {
-  return fmt::format("{},{},{},{},,{}\n", AsField(Inert(event.channel), ','),
-                     TimeText(event.fault.start), TimeText(event.fault.end),
-                     event.fault.flag == Flag::kFail ? "fail" : "suspect",
-                     AsField(fmt::format("{}: {}", event.reason, event.evidence), ','));
+  // A shift flags nothing, and so must not when the log is read back.
+  if (event.fault.flag == Flag::kPass) return {};
+  return FieldLogRow(event.channel, event.fault.start, event.fault.end,
+                     event.fault.flag == Flag::kFail ? LogAction::kFail : LogAction::kSuspect,
+                     kNoValue, fmt::format("{}: {}", event.reason, event.evidence));
 }
 
 }  // namespace editq

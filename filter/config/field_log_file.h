@@ -12,8 +12,10 @@ namespace editq {
 void ReadFieldLog(std::string_view bytes, const std::string& name, const InputOptions& input,
                   CrossRules& rules);
 
-// An event as a row of a field log, with its line end.
 inline constexpr std::string_view kFieldLogHead = "channel,start,end,action,value,note\n";
+// With its line end. `value` is NaN for an action that takes none.
+std::string FieldLogRow(std::string_view channel, Nanoseconds start, Nanoseconds end,
+                        LogAction action, double value, std::string_view note);
 std::string FieldLogRow(const Event& event);
 
 }  // namespace editq

@@ -198,7 +198,7 @@ void Engine::Announce() {
   for (const auto& [id, fault, open] : pipeline_.changes()) {
     if (open && !live_) continue;
     output_.events.push_back(EventOf(id, directory_, fault, open));
-    if (!open) faults_.Add(output_.events.back());
+    if (!open && fault.reason != 0) faults_.Add(output_.events.back());
   }
   pipeline_.changes().clear();
 }

@@ -27,13 +27,24 @@ constexpr std::size_t IndexOf(Flag flag) {
   return flag == Flag::kMissing ? 4 : static_cast<std::size_t>(flag) - 1;
 }
 
-// A set of checks, by the bits of their reasons, which the checkpoint stores. Each check has its
-// own in its header. These are the ones that others need.
+// A sample's place in its channel. It wraps round, so compare with Earlier.
+using SampleNumber = std::uint32_t;
+
+inline bool Earlier(SampleNumber a, SampleNumber b) { return static_cast<std::int32_t>(a - b) < 0; }
+
+// A set of checks, by the bits of their reasons, which the checkpoint stores. The reasons that
+// several folders need are here, and each of the others is in its check's header.
 using Checks = std::uint32_t;
 inline constexpr std::size_t kMostReasons = 32;
+inline constexpr Checks kRangeCheck = 1U << 0U;
 inline constexpr Checks kSpikeCheck = 1U << 1U;
+inline constexpr Checks kEsdCheck = 1U << 2U;
 inline constexpr Checks kTimeCheck = 1U << 7U;
 inline constexpr Checks kMissingCheck = 1U << 8U;
+inline constexpr Checks kCodeCheck = 1U << 9U;
+inline constexpr Checks kStuckCheck = 1U << 11U;
+inline constexpr Checks kOffsetCheck = 1U << 12U;
+inline constexpr Checks kNoiseCheck = 1U << 13U;
 
 // The checks that can pass a value, and have a flag of their own. The others can only object.
 inline constexpr Checks kValueChecks = kTimeCheck - 1;

@@ -6,11 +6,12 @@
 #include <utility>
 
 #include "core/circle.h"
+#include "editq/v1/checkpoint.pb.h"
 #include "filter/checks/esd.h"
 #include "filter/checks/jump.h"
-#include "filter/checks/kind.h"
 #include "filter/checks/range.h"
 #include "filter/checks/spike.h"
+#include "filter/detect/detector.h"
 #include "filter/pipeline/replacements.h"
 
 namespace editq {
@@ -22,6 +23,13 @@ constexpr std::uint32_t kLateToSetBack = 3;
 // A clock that will have caught up within this many samples is only late.
 constexpr double kSetBackIntervals = 30;
 constexpr double kLongestStep = 1e18;
+constexpr double kYear = 365.2425 * kDay;
+
+// A clock that has lost power starts again in 1970, 1980, 2000 or the like.
+bool IsWhereClocksStart(Nanoseconds time) {
+  return time >= -kDay &&
+         std::fmod(static_cast<double>(time) + 2.0 * kDay, 10 * kYear) < 5.0 * kDay;
+}
 
 }  // namespace
 
@@ -40,7 +48,14 @@ ChannelFilter::ChannelFilter(std::shared_ptr<const ChannelPlan> plan, Workspace&
 }
 
 void ChannelFilter::ApplyPlan() {
-  ApplySettings(plan_->options, state_.nature);
+  ApplySettings(plan_->options, state_.profile);
+  if (!plan_->options.automatic) {
+    state_.detector.reset();
+  } else if (!state_.detector) {
+    state_.detector = std::make_shared<DetectorState>();
+    state_.detector->floor = state_.detector->in_question = state_.detector->examined_at =
+        Checked();
+  }
   state_.series.Reserve(0, plan_->options.method == Method::kClassic);
   Refresh();
 }
@@ -89,8 +104,19 @@ void ChannelFilter::Advance() {
   PlanBlock();
 }
 
+Detector ChannelFilter::Detection() {
+  return {{.options = plan_->options,
+           .on = plan_->on,
+           .profile = state_.profile,
+           .baseline = state_.profile.baseline,
+           .notes = state_.notes,
+           .shifts = state_.watch.shifts,
+           .hindsight = static_cast<double>(Hindsight())},
+          *state_.detector};
+}
+
 Block ChannelFilter::NewBlock(SampleNumber first) {
-  return {plan_->options, state_.nature, state_.notes, workspace_->usable, first};
+  return {plan_->options, state_.profile, state_.notes, workspace_->usable, first};
 }
 
 void ChannelFilter::CheckQueue() {
@@ -128,6 +154,8 @@ void ChannelFilter::Order(Sample sample) {
     }
     Editor().EndStretch();
     state_.started = false;
+    state_.clock_unset =
+        IsWhereClocksStart(sample.time) && Elapsed(sample.time, state_.last_time) > kYear;
   }
   state_.late_count = 0;
   const double usual = UsualInterval();
@@ -181,6 +209,8 @@ void ChannelFilter::Admit(Sample sample) {
   // After a gap, the interval before it is the better guide to the next.
   if (block.first_step > 0)
     state_.last_step = block.after_gap ? state_.series.usual_interval : block.first_step;
+  state_.clock_unset = state_.clock_unset && block.first_step < kYear;
+  if (state_.clock_unset) block.Suspect(0, kTimeCheck);
   state_.started = true;
   state_.last_time = sample.time;
   RunChecks(block);
@@ -188,20 +218,18 @@ void ChannelFilter::Admit(Sample sample) {
 }
 
 void ChannelFilter::RunChecks(Block& block) {
-  const SampleNumber end = block.Number(block.size());
-  const bool still_open = !block.in_order && state_.in_question > 0;
-  block.held_from = still_open ? block.first - state_.in_question : end;
   block.usable = block.values;
-  block.hindsight = Hindsight();
   for (std::size_t i = 0; i < plan_->checks.size(); ++i) {
     const Check& check = *plan_->checks[i];
     if (block.in_order || !check.NeedsOrder()) check.Run(block, state_.memories[i].get());
   }
-  if (plan_->options.automatic && block.in_order) {
-    state_.nature.troubled = block.troubled;
-    state_.nature.habit.Learn(block.Summary(), block.troubled, block.astray);
+  if (!state_.detector) return;
+  Detector detector = Detection();
+  if (!block.in_order) return detector.TakeLate(block.first, block.usable[0]);
+  for (std::size_t i = 0; i < block.size(); ++i) {
+    i += detector.Take(block.Number(i), block.times.subspan(i), block.usable.subspan(i));
+    if (i < block.size()) block.Withdraw(i);
   }
-  state_.in_question = std::min(end - block.held_from, end - state_.notes.released);
 }
 
 // Hands the block's samples to the window: as points, or as holes.
@@ -209,7 +237,7 @@ void ChannelFilter::Join(Block& block) {
   Series& series = state_.series;
   state_.checked_time = block.times.back();
   if (block.ordinary && block.usable.data() == block.values.data()) {
-    const double period = state_.nature.period;
+    const double period = state_.profile.period;
     for (std::size_t i = series.size; period > 0 && i < series.size + block.size(); ++i)
       series.y[i] = Unwrapped(series.y[i], period, series.UpTo(i).ys());
     std::iota(&series.sample[series.size], &series.sample[series.size] + block.size(), block.first);
@@ -233,7 +261,7 @@ void ChannelFilter::JoinOne(SampleNumber sample, double value, double step) {
     if (series.size > 0) AddHole(View(), {sample, false, state_.checked_x});
     return FlushIfOverdue(sample + 1);
   }
-  const double period = state_.nature.period;
+  const double period = state_.profile.period;
   series.x[series.size] = state_.checked_x;
   series.y[series.size] =
       period > 0 ? Unwrapped(value, period, series.UpTo(series.size).ys()) : value;
@@ -264,28 +292,33 @@ SampleNumber ChannelFilter::LeftWindow(SampleNumber end) const {
   return series.holes.empty() ? end : std::min(end, series.holes.front().sample, Earlier);
 }
 
-// Releases what has left the window, but for those of the last `most_held` that are in question.
-void ChannelFilter::Settle(SampleNumber most_held) {
-  const SampleNumber checked = Checked();
-  const SampleNumber left = LeftWindow(checked);
-  const SampleNumber end =
-      std::min(left, checked - std::min(state_.in_question, most_held), Earlier);
-  if (checked - end < state_.in_question) {
-    Block block = NewBlock(checked);
-    block.held_from = end;
-    for (std::size_t i = 0; i < plan_->checks.size(); ++i)
-      plan_->checks[i]->Settle(block, state_.memories[i].get());
-    state_.in_question = checked - end;
+// Releases what has left the window. Detection may keep some of that, unless it must go at once.
+void ChannelFilter::Settle(bool at_once) {
+  const SampleNumber left = LeftWindow(Checked());
+  SampleNumber end = left;
+  if (state_.detector && Earlier(state_.detector->floor, left)) {
+    if (at_once) Detection().Conclude(Checked(), left);
+    if (!at_once) end = state_.detector->floor;
   }
   state_.notes.released = std::max(state_.notes.released, end, Earlier);
   delayed_ = Earlier(state_.notes.released, left);
+  WatchChanged();
+}
+
+void ChannelFilter::Relax() {
+  if (!state_.detector) return;
+  const SampleNumber end = std::min(state_.detector->in_question, LeftWindow(Checked()), Earlier);
+  state_.notes.released = std::max(state_.notes.released, end, Earlier);
+  Settle(false);
 }
 
 void ChannelFilter::Flush() {
   CheckQueue();
   if (state_.leap) Admit(*std::exchange(state_.leap, std::nullopt));
+  // The spike test must know the kind of the last samples too.
+  if (state_.detector) Detection().Conclude(Checked(), Checked());
   Editor().Flush();
-  Settle(0);
+  Settle(true);
   Refresh();
 }
 
@@ -302,10 +335,10 @@ bool ChannelFilter::LastIsJump(std::size_t run) {
          EndsInJump(View(), run);
 }
 
-void ChannelFilter::TakeSpikeHabits(const Nature& from) {
-  state_.nature.tallest = from.tallest;
-  state_.nature.near_rises = from.near_rises;
-  state_.nature.near_falls = from.near_falls;
+void ChannelFilter::TakeSpikeStatistics(const ChannelProfile& from) {
+  state_.profile.tallest = from.tallest;
+  state_.profile.near_rises = from.near_rises;
+  state_.profile.near_falls = from.near_falls;
 }
 
 void ChannelFilter::Reconfigure(std::shared_ptr<const ChannelPlan> plan) {
@@ -327,10 +360,10 @@ void ChannelFilter::PlanBlock() {
   const Series& series = state_.series;
   block_size_ = Editor().Advance() - series.size;
   if (plan_->options.preview) block_size_ = 1;
-  Settle(static_cast<SampleNumber>(Hindsight()));
+  Settle(false);
   if (state_.times.size() < block_size_) state_.times.resize(block_size_);
   ordinary_.steps = 0;
-  if (state_.leap || state_.late_count > 0 || series.size == 0 ||
+  if (state_.leap || state_.late_count > 0 || state_.clock_unset || series.size == 0 ||
       series.x[series.size - 1] != state_.checked_x) {
     return;
   }

@@ -10,6 +10,8 @@
 
 namespace editq {
 
+class Detector;
+
 // Checks one channel. Samples go in, and their verdicts come out in the same order, some time
 // later.
 class alignas(64) ChannelFilter {
@@ -63,8 +65,10 @@ class alignas(64) ChannelFilter {
 
   // Judges what is held on the samples at hand. The channel keeps its history.
   void Flush();
-  // The same for the samples that only a check's open question holds.
-  void Hurry() { Settle(0); }
+  // The same for the samples that only detection holds.
+  void Hurry() { Settle(true); }
+  // Releases the samples that detection holds only as a matter of course.
+  void Relax();
   void Reconfigure(std::shared_ptr<const ChannelPlan> plan);
 
   // Late samples up to that time are known to be sent again, and say nothing of the clock.
@@ -74,7 +78,7 @@ class alignas(64) ChannelFilter {
   std::size_t ready() const { return Decided() - state_.taken; }
   std::size_t held() const { return state_.pushed - Decided(); }
 
-  // Whether a question, or a wait for other channels, holds samples that the window has done with.
+  // Whether detection, or a wait for other channels, holds samples that the window has done with.
   bool delayed() const { return delayed_ || Decided() != state_.notes.released; }
 
   // Only the verdicts before `end` are ready, since others have a say in the rest. With none, all
@@ -133,7 +137,7 @@ class alignas(64) ChannelFilter {
   // For a preview. `run` is as EndsInJump has it.
   bool LastIsJump(std::size_t run);
   // Its blocks are too short to show how far good points stand out, so it is told.
-  void TakeSpikeHabits(const Nature& from);
+  void TakeSpikeStatistics(const ChannelProfile& from);
 
   // In nanoseconds; 0 until there have been two samples.
   double UsualInterval() const;
@@ -141,7 +145,7 @@ class alignas(64) ChannelFilter {
   const ChannelPlan& plan() const { return *plan_; }
   // Whoever changes it says so afterwards.
   FaultWatch& watch() { return state_.watch; }
-  void WatchChanged() { watching_ = !state_.watch.open.empty(); }
+  void WatchChanged() { watching_ = !state_.watch.open.empty() || !state_.watch.shifts.empty(); }
   bool watching() const { return watching_; }
   const ChannelState& state() const { return state_; }
 
@@ -164,9 +168,10 @@ class alignas(64) ChannelFilter {
 
   SampleNumber Decided() const { return gate_.value_or(state_.notes.released); }
   SlidingWindow View() {
-    return {*plan_, plan_->options, state_.series, state_.notes, state_.nature, *workspace_};
+    return {*plan_, plan_->options, state_.series, state_.notes, state_.profile, *workspace_};
   }
   WindowEditor Editor() { return WindowEditor(View()); }
+  Detector Detection();
   Block NewBlock(SampleNumber first);
   std::size_t QueueOrdinary(std::span<const Row> rows, const double* value, std::size_t stride);
   void Advance();
@@ -184,7 +189,7 @@ class alignas(64) ChannelFilter {
   double LongestGap() const;
   SampleNumber Checked() const;
   SampleNumber LeftWindow(SampleNumber end) const;
-  void Settle(SampleNumber most_held);
+  void Settle(bool at_once);
   void PlanBlock();
   void Refresh();
 

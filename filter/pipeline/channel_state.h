@@ -16,6 +16,8 @@ struct Sample {
   SampleNumber number = 0;
 };
 
+struct DetectorState;
+
 // All that a channel remembers, and so all that a checkpoint stores of it.
 struct ChannelState {
   SampleNumber pushed = 0;
@@ -31,8 +33,8 @@ struct ChannelState {
   Nanoseconds checked_time = 0;                        // Of the last sample before those.
   double checked_x = 0;                                // The same instant in the series' terms.
   std::vector<std::unique_ptr<CheckMemory>> memories;  // For each check of the plan; often null.
-  SampleNumber in_question = 0;  // How many of the last checked samples a check holds.
-  Nature nature;
+  std::shared_ptr<DetectorState> detector;             // Null without `auto`. It is never shared.
+  ChannelProfile profile;
   FaultWatch watch;
   bool started = false;
   double last_step = 0;
@@ -41,6 +43,7 @@ struct ChannelState {
   // Late samples in a row with rising times, which may be a clock that was set back.
   std::uint32_t late_count = 0;
   Nanoseconds late_time = 0;
+  bool clock_unset = false;  // It fell back to where clocks start, and has not been set since.
 };
 
 }  // namespace editq

@@ -5,8 +5,6 @@
 
 #include "filter/checks/esd.h"
 #include "filter/checks/list.h"
-#include "filter/checks/noise.h"
-#include "filter/checks/stuck.h"
 
 namespace editq {
 namespace {
@@ -107,7 +105,7 @@ bool CrossChecks::Step(Group& group, ChannelId urgent) {
     if (std::isnan(readings_[i].value) || group.options.kind != CompareOptions::Kind::kAgree)
       continue;
     observer_(static_cast<std::size_t>(&group - groups_.data()), group.members[i], *time,
-              group.comparer.agreement().Of(i));
+              group.comparer.agreement.Of(i));
   }
   return true;
 }
@@ -125,10 +123,8 @@ void CrossChecks::Complete(ChannelId id, Lane& lane, const Entry& entry) {
   note.excused = 0;
   note.unsupported = false;
   if (found.flag != Flag::kPass && verdict.keeps_value()) {
-    if (LastingReason(verdict.reasons) == 0) {
-      note.figure = found.offset;
-      note.level = found.level;
-    }
+    if (LastingReason(verdict.reasons) == 0)
+      note.evidence = {.size = found.offset, .usual = found.level};
     // A sensor that stands still while its group moves on is plainly dead.
     const bool fails =
         found.flag == Flag::kFail || (found.level != 0 && (verdict.reasons & kStuckCheck) != 0);
@@ -136,7 +132,7 @@ void CrossChecks::Complete(ChannelId id, Lane& lane, const Entry& entry) {
     if (fails) verdict.estimate = kNoValue;
   }
   ruling.Apply(entry.value, verdict);
-  if (ruling.verdict == LogAction::kAccept) note.doubts = 0;
+  if (ruling.verdict == LogAction::kAccept) note.evidence = {};
   if (verdict.keeps_value() || std::isnan(found.implied) ||
       verdict.uncertainty <= found.standard_error)
     return;
@@ -183,7 +179,7 @@ void CrossChecks::Foresee(ChannelId id, Nanoseconds time, double value, Verdict&
   const Lane* const lane = Find(id);
   if (lane == nullptr) return;
   for (const auto& [group, place] : lane->seats) {
-    const Agreement& agreement = groups_[group].comparer.agreement();
+    const Agreement& agreement = groups_[group].comparer.agreement;
     if (verdict.keeps_value() && std::abs(agreement.Of(place).departure) > 1)
       verdict.Suspect(kCompareCheck);
   }

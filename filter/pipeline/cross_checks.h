@@ -28,8 +28,6 @@ struct CrossRules {
 class CrossChecks {
  public:
   struct Entry {
-    void Fields(auto& visit) { visit(time, value, found); }
-
     Nanoseconds time = 0;
     double value = 0;
     Comparison found{};
@@ -58,7 +56,7 @@ class CrossChecks {
     std::vector<std::pair<std::size_t, std::size_t>> seats;  // A group, and a place in it.
     std::vector<LogPeriod> periods;
     const Layout* layout = nullptr;  // By which they were read.
-    Nature stated;                   // By its settings alone.
+    ChannelProfile stated;           // By its settings alone.
   };
   // A member's sample, with what the group makes of that member.
   using Observer =

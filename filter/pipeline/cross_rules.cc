@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "filter/checks/kind.h"
+#include "filter/detect/channel_profile.h"
 #include "filter/io/log.h"
 #include "filter/pipeline/cross_checks.h"
 

@@ -3,17 +3,14 @@
 #include <optional>
 #include <vector>
 
-#include "filter/checks/notes.h"
 #include "filter/model/fault.h"
+#include "filter/model/notes.h"
 
 namespace editq {
 
 // Joins a channel's final verdicts into faults.
 struct FaultWatch {
-  static constexpr std::string_view kName = "faults";
-
   struct Open {
-    void Fields(auto& visit) { visit(fault, last, announced); }
     // Fewer samples are a glitch.
     bool lasts() const { return fault.samples >= 3 || fault.reason == kMissingCheck; }
 
@@ -36,11 +33,11 @@ struct FaultWatch {
   void Resume(ChannelId channel, Nanoseconds time, std::vector<Change>& changes);
   bool silent() const { return !open.empty() && open.back().fault.reason == kMissingCheck; }
 
-  void Fields(auto& visit) { visit(open, peak, borne_out); }
-
-  std::vector<Open> open;  // At most one for each reason. A silence comes last.
-  double peak = 0;         // The highest of its recent values, if it has sister sensors.
-  bool borne_out = false;  // Its latest excursion began together with another channel's.
+  std::vector<Open> open;     // At most one for each reason. A silence comes last.
+  std::vector<Fault> shifts;  // Those that detection has found, until their samples leave.
+  double peak = 0;            // The highest of its recent values, if it has sister sensors.
+  bool borne_out = false;     // Its latest excursion began together with another channel's.
+  bool freezing = false;      // The station has frozen, and not thawed since.
 };
 
 }  // namespace editq

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "filter/checks/list.h"
+#include "filter/detect/rules.h"
 
 namespace editq {
 namespace {
@@ -149,11 +150,7 @@ std::span<const ChannelId> Pipeline::Push(BatchPtr batch) {
 void Pipeline::TakeVerdicts(Batch& batch, std::size_t cell, std::size_t count, std::size_t stride) {
   channels_[batch.channels[cell]].Take(count, batch.verdicts, [&](std::size_t i, const Note& note) {
     batch.verdict_of[cell + i * stride] = static_cast<std::uint32_t>(batch.verdicts.size() - 1);
-    Finding& finding = findings_.emplace_back();
-    finding.cell = static_cast<std::uint32_t>(cell + i * stride);
-    finding.doubts = note.doubts;
-    finding.figure = note.figure;
-    finding.level = note.level;
+    findings_.push_back({static_cast<std::uint32_t>(cell + i * stride), note.evidence});
   });
 }
 
@@ -179,11 +176,13 @@ void Pipeline::Review(Batch& batch, std::span<const Row> rows) {
     const std::size_t row = (finding.cell - first_cell) / width;
     const ChannelId id = batch.channels[finding.cell];
     const double value = batch.values[finding.cell];
+    const FaultRule* rule = finding.evidence.rule;
     ChannelFilter& filter = channels_[id];
-    filter.watch().Add(id, filter.state().taken - static_cast<SampleNumber>(rows.size() - row),
-                       {reason, verdict.FlagOf(reason), rows[row].time, rows[row].time, 1, value,
-                        value, finding.figure, finding.level, finding.by_station},
-                       changes_);
+    filter.watch().Add(
+        id, filter.state().taken - static_cast<SampleNumber>(rows.size() - row),
+        {reason, verdict.FlagOf(reason), rows[row].time, rows[row].time, 1, value, value,
+         rule == nullptr || rule->reason == reason ? finding.evidence : Evidence{}},
+        changes_);
     filter.WatchChanged();
   }
   findings_.clear();
@@ -322,9 +321,9 @@ void Pipeline::Release(ChannelId id) {
   channels_.workspace().early = false;
 }
 
-void Pipeline::Hurry(ChannelId id) {
+void Pipeline::Hurry(ChannelId id, bool all) {
   if (channels_.Find(id) == nullptr) return;
-  channels_[id].Hurry();
+  all ? channels_[id].Hurry() : channels_[id].Relax();
   Consult({&id, 1}, true);
   Wake(id);
 }

@@ -48,8 +48,8 @@ class Pipeline {
   void FlushAll();
   // The same when only the clock has ended the wait: a last jump may yet prove to be a step.
   void Release(ChannelId id);
-  // Has its checks give up the samples that their open questions hold.
-  void Hurry(ChannelId id);
+  // Has detection give up the samples that it holds: all, or those that no episode holds.
+  void Hurry(ChannelId id, bool all = true);
   // Notes that a live channel has been silent for so long. Its next sample ends that.
   void SetSilent(ChannelId id, double seconds);
   // Closes its faults, as it will have no more samples.

@@ -66,7 +66,7 @@ void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Rel
   Nanoseconds deadline = last_heard_[id] + silence;
   // A report on change is silent by design.
   if (silent && filter.state().pushed >= kFewestToMiss &&
-      filter.state().nature.kind != Kind::kSwitching)
+      filter.state().profile.kind != Kind::kSwitching)
     pipeline.SetSilent(id, static_cast<double>(silence) / kSecond);
   deadlines_[id] = silent ? kNever : deadline;
   if (!releases_) return;
@@ -86,6 +86,15 @@ void ReleaseClock::Review(ChannelId id, Pipeline& pipeline, Nanoseconds now, Rel
     pipeline.Hurry(id);
     releases.hurried.push_back(id);
   } else if (filter.delayed()) {
+    // Once a backlog has paused, only what is in question is worth the wait.
+    const Nanoseconds pause = last_heard_[id] + kShortestSilence;
+    if (pause <= now) {
+      const std::size_t held = filter.held();
+      pipeline.Hurry(id, false);
+      if (filter.held() < held) releases.relaxed.push_back(id);
+    } else {
+      deadline = std::min(deadline, pause);
+    }
     deadline = std::min(deadline, now + static_cast<Nanoseconds>(std::min(lead / 2, 1e18)));
   }
   if (filter.held() == 0) deadline = silent ? kNever : last_heard_[id] + silence;

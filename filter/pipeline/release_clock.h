@@ -11,6 +11,7 @@ namespace editq {
 struct Releases {
   std::vector<ChannelId> flushed;
   std::vector<ChannelId> hurried;
+  std::vector<ChannelId> relaxed;
 };
 
 // Release by the clock: a live channel judges what it holds once it has been silent for the longer

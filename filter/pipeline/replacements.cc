@@ -23,18 +23,30 @@ bool IsSparse(const SlidingWindow& w, std::size_t first, std::size_t last) {
   return 10 * apart >= 9 * (last - first - 1);
 }
 
+// Whether the signal steps from one level to another just before the window's point `at`.
+bool StepsAt(const SlidingWindow& w, const Trace& window, std::size_t at) {
+  constexpr double kStepOverNeighbours = 4;
+  const auto slope = [&](std::size_t i) {
+    return std::abs(window.y[i] - window.y[i - 1]) / (window.x[i] - window.x[i - 1]);
+  };
+  return at > 1 && at + 1 < window.size &&
+         slope(at) * w.series.usual_interval > w.profile.baseline.Jump() / 2 &&
+         std::abs(window.y[at] - window.y[at - 1]) > w.profile.baseline.Jump() &&
+         slope(at) > kStepOverNeighbours * std::max(slope(at - 1), slope(at + 1));
+}
+
 // What the channel's kind allows just before the window's point `next`; none if it allows no guess.
 std::optional<Band> Bounds(const SlidingWindow& w, const Trace& window, std::size_t next) {
   const double before = window.y[Back(next, 1)];
   const double after = window.y[std::min(next, window.size - 1)];
-  if (w.nature.kind == Kind::kTotal)
+  if (w.profile.kind == Kind::kTotal)
     return before <= after ? std::optional(Band{before, after}) : std::nullopt;
-  if (w.nature.kind == Kind::kSwitching) {
-    if (std::abs(after - before) > w.nature.habit.Jump()) return std::nullopt;
+  if (w.profile.kind == Kind::kSwitching) {
+    if (std::abs(after - before) > w.profile.baseline.Jump()) return std::nullopt;
     return Band{std::min(before, after), std::max(before, after)};
   }
   const bool never_negative =
-      w.nature.period == 0 && w.nature.habit.low >= 0 && std::ranges::min(window.ys()) >= 0;
+      w.profile.period == 0 && w.profile.baseline.low >= 0 && std::ranges::min(window.ys()) >= 0;
   return never_negative ? Band{.low = 0} : Band{};
 }
 
@@ -51,8 +63,19 @@ void Fill(const SlidingWindow& w, const Hole& hole, std::size_t end) {
     const bool wanted = hole.is_spike || w.plan.look_ahead == 0;
     if (!wanted || std::abs(hole.x - x[Back(next, 1)]) > kReach * w.series.usual_interval) return;
   }
-  const std::size_t last = std::min(end, Back(next, w.options.window / 2) + w.options.window);
-  const std::size_t first = Back(last, w.options.window);
+  std::size_t last = std::min(end, Back(next, w.options.window / 2) + w.options.window);
+  std::size_t first = Back(last, w.options.window);
+  if (w.options.automatic && w.profile.kind == Kind::kLevel) {
+    // No replacement is drawn across a step, or from points beyond one.
+    const Trace all = w.series.UpTo(end);
+    const double jump = w.profile.baseline.Jump();
+    for (std::size_t i = first + 1; i < last; ++i) {
+      if (std::abs(all.y[i] - all.y[i - 1]) <= jump || !StepsAt(w, all, i)) continue;
+      if (i == next) return;
+      (i < next ? first : last) = i;
+    }
+    if (last - first < kFewestNeighbours) return;
+  }
   const Trace window = w.series.UpTo(end).Slice(first, last);
   const bool honest = w.options.automatic || w.options.kind;
   if (honest && !hole.is_spike && IsSparse(w, first, last)) return;

@@ -29,7 +29,7 @@ Reviser::Track& Reviser::Open(ChannelId id) {
   const ChannelFilter& filter = pipeline_.channels().Open(id);
   ChannelState state;
   track.previewed = state.pushed = state.taken = state.notes.released = filter.state().pushed;
-  state.nature = filter.state().nature;
+  state.profile = filter.state().profile;
   track.preview = std::make_unique<ChannelFilter>(
       filter.plan().preview, pipeline_.channels().workspace(), std::move(state));
   return track;
@@ -64,11 +64,11 @@ Verdict Reviser::Foresee(ChannelId id, Nanoseconds time, double value) {
   Track& track = Open(id);
   const ChannelFilter& filter = pipeline_.channels()[id];
   ChannelFilter& preview = *track.preview;
-  preview.TakeSpikeHabits(filter.state().nature);
+  preview.TakeSpikeStatistics(filter.state().profile);
   preview.Push(time, value);
   Verdict verdict = preview.Peek(preview.state().pushed - 1);
   const bool code =
-      preview.state().nature.kind == Kind::kState && !filter.plan().options.spike_is_set;
+      preview.state().profile.kind == Kind::kState && !filter.plan().options.spike_is_set;
   if (code) verdict.skipped |= kSpikeCheck | kEsdCheck;
   track.jumps = !code && preview.LastIsJump(track.jumps) ? track.jumps + 1 : 0;
   if (track.jumps > 0 && verdict.reasons == 0) verdict.Suspect(kSpikeCheck);

@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "filter/checks/field_log.h"
-#include "filter/checks/offset.h"
-#include "filter/checks/stuck.h"
+#include "filter/detect/rules.h"
 
 namespace editq {
 namespace {
@@ -12,130 +11,213 @@ namespace {
 // A storm is also this much of a sister's own peak, which holds in any unit.
 constexpr double kStormShare = 0.3;
 constexpr double kPeakFading = 0.9999;
+// Degrees above freezing at which ice may form, and at which a frozen gauge has surely thawed.
+constexpr double kFrost = 0.2;
+constexpr double kThaw = 5;
 
-const Quantity* StormyQuantity(const ChannelFilter& filter) {
-  const Quantity* quantity = filter.plan().options.quantity.get();
-  const bool applies = quantity != nullptr && quantity->storm < Band::kOpen &&
-                       (filter.plan().on & kStuckCheck) != 0 && filter.plan().options.automatic;
-  return applies ? quantity : nullptr;
-}
+class StationReview {
+ public:
+  StationReview(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
+                std::vector<Finding>& findings)
+      : batch_(batch),
+        channels_(channels),
+        findings_(findings),
+        first_cell_(rows[0].first_cell),
+        width_(rows[0].cell_count),
+        end_(first_cell_ + static_cast<std::uint32_t>(rows.size()) * width_),
+        first_verdict_(batch.verdicts.size() - findings.size()) {}
 
-// Marks a sample as suspect on other channels' evidence alone.
-void Accuse(Batch& batch, std::uint32_t cell, Checks reason, ChannelSet& channels,
-            std::vector<Finding>& findings) {
-  if (batch.verdict_of[cell] == 0) {
-    batch.verdict_of[cell] = static_cast<std::uint32_t>(batch.verdicts.size());
-    batch.verdicts.push_back({.skipped = channels[batch.channels[cell]].plan().skipped});
-    findings.push_back({.cell = cell, .by_station = true});
-  }
-  batch.verdicts[batch.verdict_of[cell]].Suspect(reason);
-}
-
-void FindSilent(Batch& batch, const Row& row, std::span<const std::uint32_t> sisters,
-                ChannelSet& channels, std::vector<Finding>& findings) {
-  std::size_t stormy = 0;
-  std::size_t calm = 0;
-  std::uint32_t silent = 0;
-  for (const std::uint32_t column : sisters) {
-    const std::uint32_t cell = row.first_cell + column;
-    if (!batch.VerdictOf(cell).keeps_value()) continue;
-    ChannelFilter& filter = channels[batch.channels[cell]];
-    const double value = batch.values[cell];
-    double& peak = filter.watch().peak;
-    peak = std::max(value, kPeakFading * peak);
-    if (value > std::max(StormyQuantity(filter)->storm, kStormShare * peak)) {
-      ++stormy;
-    } else {
-      ++calm;
-      silent = cell;
+  void Run() {
+    const std::size_t taken = findings_.size();
+    if (width_ > 2) FindSilentSisters();
+    std::vector<std::uint32_t> rows;
+    for (const Finding& finding : findings_) {
+      const FaultRule* rule = finding.evidence.rule;
+      if (rule != nullptr && (!rule->flags() || SharedRule(finding.cell) != nullptr))
+        rows.push_back(finding.cell - (finding.cell - first_cell_) % width_);
     }
-  }
-  if (stormy < 2 || calm != 1 || batch.values[silent] != 0 ||
-      (batch.VerdictOf(silent).reasons & (kStuckCheck | kLogCheck)) != 0)
-    return;
-  Accuse(batch, silent, kStuckCheck, channels, findings);
-}
-
-// Probes that freeze together, or jump together, bear out each other's doubts.
-void WeighDoubts(Batch& batch, std::size_t first_cell, std::size_t width,
-                 std::span<Finding> findings, ChannelSet& channels) {
-  // In a table of many stations, some channels are always in trouble.
-  const auto needed = std::max<std::ptrdiff_t>(2, static_cast<std::ptrdiff_t>(width / 5));
-  while (!findings.empty()) {
-    const std::size_t row_end = first_cell + ((findings[0].cell - first_cell) / width + 1) * width;
-    const std::span<Finding> row(
-        findings.begin(),
-        std::ranges::find_if(findings, [&](const Finding& f) { return f.cell >= row_end; }));
-    findings = findings.subspan(row.size());
-    if (std::ranges::none_of(row, &Finding::doubts)) continue;
-    const bool frozen =
-        std::ranges::count_if(row, [&](const Finding& finding) {
-          return ((finding.doubts | batch.VerdictOf(finding.cell).reasons) & kStuckCheck) != 0;
-        }) >= needed;
-    const bool jumped = std::ranges::count_if(row, [](const Finding& f) {
-                          return (f.doubts & kOnset) != 0;
-                        }) >= needed;
-    for (Finding& finding : row) {
-      bool& borne_out = channels[batch.channels[finding.cell]].watch().borne_out;
-      if ((finding.doubts & kOnset) != 0) borne_out = jumped;
-      Verdict& verdict = batch.verdicts[batch.verdict_of[finding.cell]];
-      const Checks upheld = finding.doubts & ~verdict.reasons &
-                            ((frozen ? kStuckCheck : 0) | (borne_out ? kOffsetCheck : 0));
-      if (upheld == 0 || !verdict.keeps_value()) continue;
-      verdict.Suspect(upheld);
-      finding.by_station = true;
+    std::ranges::sort(rows);
+    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    for (const std::uint32_t row : rows) {
+      WeighDoubts(row);
+      WeighFrost(row);
+      Spread(row);
     }
+    if (findings_.size() > taken) std::ranges::sort(findings_, {}, &Finding::cell);
   }
-}
 
-// Flags a sensor that reads zero while all its sisters, of the same quantity, read a storm.
-void FindSilentSisters(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
-                       std::vector<Finding>& findings) {
-  std::vector<std::uint32_t> columns;
-  const auto quantity = [&](std::uint32_t column) {
-    return StormyQuantity(channels[batch.channels[rows[0].first_cell + column]]);
+ private:
+  struct Sister {
+    std::uint32_t cell;  // In the first row.
+    double storm;
+    double* peak;
   };
-  for (std::uint32_t column = 0; column < rows[0].cell_count; ++column) {
-    if (quantity(column) != nullptr) columns.push_back(column);
-  }
-  const auto name = [&](std::uint32_t column) { return std::string_view(quantity(column)->name); };
-  std::ranges::stable_sort(columns, {}, name);
-  for (auto first = columns.begin(); first != columns.end();) {
-    const std::span<const std::uint32_t> sisters(
-        first, std::ranges::upper_bound(columns, name(*first), {}, name));
-    first += std::ssize(sisters);
-    for (std::size_t i = 0; sisters.size() > 2 && i < rows.size(); ++i)
-      FindSilent(batch, rows[i], sisters, channels, findings);
-  }
-}
 
-// Each finding has added one verdict to the batch, so the cells can list the findings in order.
-void SortByCell(const Batch& batch, std::span<const Row> rows, std::vector<Finding>& findings) {
-  const std::span cells(&batch.verdict_of[rows[0].first_cell], rows.size() * rows[0].cell_count);
-  if (findings.size() < cells.size() / 32) {
-    std::ranges::sort(findings, {}, &Finding::cell);
-    return;
+  ChannelFilter& FilterOf(std::uint32_t cell) { return channels_[batch_.channels[cell]]; }
+  const Quantity* QuantityOf(std::uint32_t cell) {
+    const ChannelOptions& options = FilterOf(cell).plan().options;
+    return options.automatic ? FilterOf(cell).state().profile.Measured(options) : nullptr;
   }
-  const std::size_t first = batch.verdicts.size() - findings.size();
-  std::vector<Finding> sorted;
-  sorted.reserve(findings.size());
-  for (const std::uint32_t verdict : cells) {
-    if (verdict != 0) sorted.push_back(findings[verdict - first]);
+  // Each finding has added one verdict to the batch, in the same order.
+  Finding* FindingOf(std::uint32_t cell) {
+    const std::uint32_t verdict = batch_.verdict_of[cell];
+    return verdict == 0 ? nullptr : &findings_[verdict - first_verdict_];
   }
-  findings.swap(sorted);
-}
+  const FaultRule* RuleOf(std::uint32_t cell) {
+    return FindingOf(cell) == nullptr ? nullptr : FindingOf(cell)->evidence.rule;
+  }
+
+  // To bear each other out. In a table of many stations, some channels are always in trouble.
+  int Needed() const { return std::max(2, static_cast<int>(width_ / 5)); }
+
+  // Marks a sample as suspect on other channels' evidence alone.
+  void Accuse(std::uint32_t cell, const FaultRule& rule) {
+    const Verdict& verdict = batch_.VerdictOf(cell);
+    if (!verdict.keeps_value() || (verdict.reasons & (rule.reason | kLogCheck)) != 0 ||
+        (FilterOf(cell).plan().on & rule.reason) == 0)
+      return;
+    if (FindingOf(cell) == nullptr) {
+      batch_.verdict_of[cell] = static_cast<std::uint32_t>(batch_.verdicts.size());
+      batch_.verdicts.push_back({.skipped = FilterOf(cell).plan().skipped});
+      findings_.push_back({cell});
+    }
+    batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule.reason);
+    if (RuleOf(cell) == nullptr || !RuleOf(cell)->flags()) FindingOf(cell)->evidence = {&rule};
+  }
+
+  // Flags a sensor that reads zero while all its sisters, of the same quantity, read a storm.
+  void FindSilentSisters() {
+    std::vector<std::uint32_t> cells;
+    for (std::uint32_t cell = first_cell_; cell < first_cell_ + width_; ++cell) {
+      if (QuantityOf(cell) != nullptr && QuantityOf(cell)->storm < Band::kOpen)
+        cells.push_back(cell);
+    }
+    const auto name = [&](std::uint32_t cell) { return std::string_view(QuantityOf(cell)->name); };
+    std::ranges::stable_sort(cells, {}, name);
+    for (auto first = cells.begin(); first != cells.end();) {
+      const std::span<const std::uint32_t> sisters(
+          first, std::ranges::upper_bound(cells, name(*first), {}, name));
+      first += std::ssize(sisters);
+      std::vector<Sister> all;
+      for (const std::uint32_t cell : sisters)
+        all.push_back({cell, QuantityOf(cell)->storm, &FilterOf(cell).watch().peak});
+      for (std::uint32_t on = 0; all.size() > 2 && first_cell_ + on < end_; on += width_)
+        FindSilent(all, on);
+    }
+  }
+
+  void FindSilent(std::span<const Sister> sisters, std::uint32_t on) {
+    static const FaultRule& rule = *RuleNamed("silent_in_storm");
+    std::size_t stormy = 0;
+    std::size_t calm = 0;
+    std::uint32_t silent = 0;
+    for (const auto [sister, least, peak] : sisters) {
+      if (!batch_.VerdictOf(sister + on).keeps_value()) continue;
+      const double value = batch_.values[sister + on];
+      *peak = std::max(value, kPeakFading * *peak);
+      const bool storm = value > std::max(least, kStormShare * *peak);
+      ++(storm ? stormy : calm);
+      if (!storm) silent = sister + on;
+    }
+    if (stormy >= 2 && calm == 1 && batch_.values[silent] == 0) Accuse(silent, rule);
+  }
+
+  // Probes that freeze together, or jump together, bear each other out.
+  void WeighDoubts(std::uint32_t row) {
+    const auto begins = [&](std::uint32_t cell) {
+      const SampleNumber sample = FilterOf(cell).state().taken - (end_ - row) / width_;
+      return RuleOf(cell)->shapes == kExcursion && FindingOf(cell)->evidence.episode == sample;
+    };
+    int frozen = 0;
+    int jumped = 0;
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      if (RuleOf(cell) == nullptr || RuleOf(cell)->action == RuleAction::kIfFreezing) continue;
+      frozen +=
+          ((RuleOf(cell)->reason | batch_.VerdictOf(cell).reasons) & kStuckCheck) != 0 ? 1 : 0;
+      jumped += begins(cell) ? 1 : 0;
+    }
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      const FaultRule* rule = RuleOf(cell);
+      if (rule == nullptr || rule->action != RuleAction::kIfBorneOut) continue;
+      bool& borne_out = FilterOf(cell).watch().borne_out;
+      if (begins(cell)) borne_out = jumped >= Needed();
+      if ((rule->reason == kStuckCheck ? frozen >= Needed() : borne_out) &&
+          batch_.VerdictOf(cell).keeps_value())
+        batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
+    }
+  }
+
+  void WeighFrost(std::uint32_t row) {
+    double warmth = Band::kOpen;  // Above freezing.
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      if (QuantityOf(cell) != nullptr && batch_.VerdictOf(cell).flag() == Flag::kPass)
+        warmth = std::min(warmth, batch_.values[cell] - QuantityOf(cell)->freezing);
+    }
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      const FaultRule* rule = RuleOf(cell);
+      if (rule == nullptr || rule->action != RuleAction::kIfFreezing) continue;
+      bool& freezing = FilterOf(cell).watch().freezing;
+      freezing = warmth <= (freezing && rule->reason == kStuckCheck ? kThaw : kFrost);
+      if (freezing && batch_.VerdictOf(cell).keeps_value())
+        batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
+    }
+  }
+
+  // The rule by which the sonde's other probes share this sample's fault; null if they don't.
+  const FaultRule* SharedRule(std::uint32_t cell) {
+    static const FaultRule* const kOutOfWater = RuleNamed("sonde_out_of_water");
+    static const FaultRule* const kUncompensated = RuleNamed("sonde_thermometer");
+    static const FaultRule* const kMisplaced = RuleNamed("sonde_misplaced");
+    const FaultRule* rule = RuleOf(cell);
+    if (rule == nullptr || !rule->flags() || QuantityOf(cell) == nullptr) return nullptr;
+    if (rule->shapes == kCollapse) return kOutOfWater;
+    const Role role = QuantityOf(cell)->role;
+    if (role == Role::kDepth && rule->name == "between_visits") return kMisplaced;
+    return role == Role::kThermometer && !rule->repeats() && rule->shapes != kRough ? kUncompensated
+                                                                                    : nullptr;
+  }
+
+  // A row holds one sonde if it has one conductivity.
+  void Spread(std::uint32_t row) {
+    static const FaultRule* const kIced = RuleNamed("mast_iced");
+    const FaultRule* shared = nullptr;
+    int sondes = 0;
+    int frozen = 0;
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      const Quantity* quantity = QuantityOf(cell);
+      if (quantity == nullptr) continue;
+      sondes += quantity->collapse > 0 ? 1 : 0;
+      if (const FaultRule* rule = SharedRule(cell);
+          rule != nullptr && (shared == nullptr || rule < shared))
+        shared = rule;
+      frozen += quantity->instrument == Instrument::kMast && RuleOf(cell) != nullptr &&
+                        !RuleOf(cell)->flags() &&
+                        (batch_.VerdictOf(cell).reasons & kStuckCheck) != 0
+                    ? 1
+                    : 0;
+    }
+    for (std::uint32_t cell = row; cell < row + width_; ++cell) {
+      const Instrument on =
+          QuantityOf(cell) == nullptr ? Instrument::kNone : QuantityOf(cell)->instrument;
+      if (on == Instrument::kMast && frozen >= Needed()) Accuse(cell, *kIced);
+      if (on == Instrument::kSonde && sondes == 1 && shared != nullptr) Accuse(cell, *shared);
+    }
+  }
+
+  Batch& batch_;
+  ChannelSet& channels_;
+  std::vector<Finding>& findings_;
+  std::uint32_t first_cell_;
+  std::uint32_t width_;
+  std::uint32_t end_;
+  std::size_t first_verdict_;
+};
 
 }  // namespace
 
 void ConsultStation(Batch& batch, std::span<const Row> rows, ChannelSet& channels,
                     std::vector<Finding>& findings) {
-  const std::size_t width = rows[0].cell_count;
-  const std::size_t taken = findings.size();
-  if (width > 2) FindSilentSisters(batch, rows, channels, findings);
-  const auto doubted = [](const Finding& finding) { return finding.doubts != 0; };
-  if (findings.size() == taken && std::ranges::none_of(findings, doubted)) return;
-  SortByCell(batch, rows, findings);
-  WeighDoubts(batch, rows[0].first_cell, width, findings, channels);
+  StationReview(batch, rows, channels, findings).Run();
 }
 
 }  // namespace editq

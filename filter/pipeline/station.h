@@ -12,10 +12,7 @@ namespace editq {
 // A cell whose verdict is more than a plain pass.
 struct Finding {
   std::uint32_t cell;
-  Checks doubts = 0;
-  double figure = 0;
-  double level = 0;
-  bool by_station = false;
+  Evidence evidence{};
 };
 
 // Completes the verdicts of rows that have the same channels, and adds to their findings. Each

@@ -13,13 +13,14 @@ namespace editq {
 Event EventOf(ChannelId id, const ChannelDirectory& directory, const Fault& fault, bool open) {
   Event event{ToUtf8(directory.Name(id)), "silent", {}, open, fault};
   if (fault.reason == kMissingCheck) {
-    event.evidence = fmt::format("No sample came for over {:.6g} s.", fault.figure);
+    event.evidence = fmt::format("No sample came for over {:.6g} s.", fault.evidence.size);
     return event;
   }
   event.reason =
-      AllReasons()[static_cast<std::size_t>(std::countr_zero(fault.reason)) % kMostReasons];
+      fault.reason == 0
+          ? "shift"
+          : AllReasons()[static_cast<std::size_t>(std::countr_zero(fault.reason)) % kMostReasons];
   event.evidence = EvidenceFor(fault);
-  if (fault.by_station) event.evidence += " Other channels of the station bear that out.";
   return event;
 }
 

@@ -7,7 +7,7 @@
 #include <numbers>
 
 #include "core/agreement.h"
-#include "filter/checks/kind.h"
+#include "filter/detect/channel_profile.h"
 #include "filter/formats/json/json_writer.h"
 #include "filter/pipeline/pipeline.h"
 
@@ -27,7 +27,7 @@ struct Kept {
 
   std::string name;
   const ChannelOptions* options;
-  Nature nature;
+  ChannelProfile profile;
   std::vector<double> values;
 };
 
@@ -46,7 +46,7 @@ Kept KeptOf(const DataTable& table, const DataTable::Column& column) {
   filter.Take(filter.ready(), [&](std::size_t i, const Note& note) {
     if (!note.verdict.keeps_value()) kept.values[places[i]] = kNoValue;
   });
-  kept.nature = filter.state().nature;
+  kept.profile = filter.state().profile;
   return kept;
 }
 
@@ -64,7 +64,7 @@ double Likeness(const Kept& a, const Kept& b, bool changes) {
       double x = a.values[i] - (changes ? a.values[i - 1] : 0);
       double y = b.values[i] - (changes ? b.values[i - 1] : 0);
       if (std::isnan(x + y)) continue;
-      if (const double period = a.nature.period; period > 0) {
+      if (const double period = a.profile.period; period > 0) {
         const double angle = 2 * std::numbers::pi * (x - y) / period;
         x = std::cos(angle);
         y = std::sin(angle);
@@ -76,7 +76,7 @@ double Likeness(const Kept& a, const Kept& b, bool changes) {
       products = {products[0] + dx * (x - mean[0]), products[1] + dy * (y - mean[1]),
                   products[2] + dx * (y - mean[1])};
     }
-    const double likeness = a.nature.period > 0
+    const double likeness = a.profile.period > 0
                                 ? std::hypot(mean[0], mean[1])
                                 : products[2] / std::sqrt(products[0] * products[1]);
     if (n * kStretches >= kFewestComparedRows && std::isfinite(likeness)) found.push_back(likeness);
@@ -106,16 +106,16 @@ std::pair<std::string, int> Statistic(const std::string& name) {
 
 bool AreTwins(const Kept& a, const Kept& b) {
   const auto steady = [](const Kept& k) {
-    return k.nature.kind == Kind::kLevel || k.nature.kind == Kind::kFlickering ||
-           k.nature.period > 0;
+    return k.profile.kind == Kind::kLevel || k.profile.kind == Kind::kFlickering ||
+           k.profile.period > 0;
   };
   if (!steady(a) || !steady(b) || a.quantity() != b.quantity() ||
-      a.nature.period != b.nature.period || Statistic(a.name).second != Statistic(b.name).second)
+      a.profile.period != b.profile.period || Statistic(a.name).second != Statistic(b.name).second)
     return false;
   const double likeness = Likeness(a, b, false);
   // A copy, or a conversion, is no second opinion.
   return likeness > 0.95 && likeness < 0.999999 &&
-         (a.nature.period > 0 || !a.quantity().empty() || Likeness(a, b, true) > 0.2 ||
+         (a.profile.period > 0 || !a.quantity().empty() || Likeness(a, b, true) > 0.2 ||
           likeness > 0.99);
 }
 
@@ -126,7 +126,7 @@ double ShareInDoubt(const std::vector<const Kept*>& group) {
   double doubts = 0;
   for (std::size_t row = 0; row < group[0]->values.size(); ++row) {
     std::ranges::transform(group, values.begin(), [row](const Kept* k) { return k->values[row]; });
-    agreement.Observe(values, {.period = group[0]->nature.period}, false);
+    agreement.Observe(values, {.period = group[0]->profile.period}, false);
     std::size_t departed = 0;
     for (std::size_t i = 0; i < group.size(); ++i)
       departed += std::abs(agreement.Of(i).departure) > 1 ? 1U : 0U;
@@ -172,7 +172,7 @@ std::string SuggestedGroups(const std::vector<Kept>& columns) {
 bool ShouldExceed(const Kept& high, const Kept& low) {
   const auto [high_stem, high_rank] = Statistic(high.name);
   const auto [low_stem, low_rank] = Statistic(low.name);
-  if (high_stem == low_stem && high.nature.period == 0) return high_rank > low_rank;
+  if (high_stem == low_stem && high.profile.period == 0) return high_rank > low_rank;
   return low_rank == 0 && ((high.quantity() == "wind_gust" && low.quantity() == "wind_speed") ||
                            (high_rank == 0 && high.quantity() == "air_temperature" &&
                             low.quantity() == "dew_point"));

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "filter/checks/kind.h"
+#include "filter/detect/channel_profile.h"
 #include "filter/report/report.h"
 #include "filter/text/number.h"
 
@@ -58,21 +58,21 @@ std::string Sentinels(const Profile& profile) {
   return Line("missing = [" + Join(values, ", ") + "]", Join(counts, ", ") + ", far from the rest");
 }
 
-std::string Identity(const ChannelOptions& options, const Nature& nature) {
+std::string Identity(const ChannelOptions& options, const ChannelProfile& profile) {
   const Quantity* quantity = options.quantity.get();
   // A level is also what a channel is until it shows itself to be more, and that must go on.
   const bool open =
-      nature.kind == Kind::kLevel || nature.kind == Kind::kAmount || nature.kind == Kind::kTotal;
-  std::string text = Line(fmt::format("{}kind = \"{}\"", open && !nature.by_behaviour ? "# " : "",
-                                      kKindNames[static_cast<std::size_t>(nature.kind)]),
-                          Printable(Explained(options, nature)));
-  if (nature.period > 0) {
+      profile.kind == Kind::kLevel || profile.kind == Kind::kAmount || profile.kind == Kind::kTotal;
+  std::string text = Line(fmt::format("{}kind = \"{}\"", open && !profile.by_behaviour ? "# " : "",
+                                      kKindNames[static_cast<std::size_t>(profile.kind)]),
+                          Printable(Explained(options, profile)));
+  if (profile.period > 0) {
     text +=
-        Line("circular = " + (nature.period == 360 ? "true" : NumberText(nature.period)),
-             fmt::format("it runs from {} to {}", nature.origin, nature.origin + nature.period));
+        Line("circular = " + (profile.period == 360 ? "true" : NumberText(profile.period)),
+             fmt::format("it runs from {} to {}", profile.origin, profile.origin + profile.period));
   }
   if (quantity == nullptr) return text;
-  if (nature.misnamed) return text + Line("quantity = \"none\"", "its name misleads");
+  if (profile.misnamed) return text + Line("quantity = \"none\"", "its name misleads");
   text += Line("quantity = " + JsonString(quantity->name),
                quantity->range.bounded()
                    ? fmt::format("credible from {} to {}. {}", quantity->range.low,
@@ -120,8 +120,8 @@ std::string SuggestedTable(const std::string& name, const ChannelOptions& option
   if (profile.interval_seconds > 0)
     text += ", usually " + Duration(profile.interval_seconds) + " apart";
   text += fmt::format(".\n[channels.{}]\n{}", JsonString(name), Sentinels(profile));
-  text += Identity(options, profile.nature);
-  if (profile.nature.kind != Kind::kLevel) return text;
+  text += Identity(options, profile.learned);
+  if (profile.learned.kind != Kind::kLevel) return text;
   if (profile.good < kFewestToProfile) return text + "# That is too few to suggest limits from.\n";
   if (profile.resolution > 0)
     text +=

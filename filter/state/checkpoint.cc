@@ -13,6 +13,7 @@
 #include "filter/state/stored_groups.h"
 #include "filter/state/stored_inputs.h"
 #include "filter/state/stored_state.h"
+#include "filter/state/version2.h"
 
 namespace editq {
 namespace {
@@ -57,7 +58,7 @@ class Saver {
       if (const Reviser::Track* track = memory_.reviser ? memory_.reviser->Find(id) : nullptr)
         Store(*track, *record.mutable_drafts());
       if (cross != nullptr && cross->Find(id) != nullptr)
-        Store(*cross->Find(id), *record.mutable_lane());
+        Store(*cross->Find(id), *record.mutable_compared());
       record.set_heard(memory_.inputs.Heard(id));
       Emit(record);
     }
@@ -159,12 +160,13 @@ class Loader {
  public:
   explicit Loader(const Memory& memory) : memory_(memory) {}
 
-  std::vector<ChannelId> Load(std::string_view entries) {
+  std::vector<ChannelId> Load(std::string_view entries, std::uint32_t version) {
     stored::Entry entry;
     while (!entries.empty()) {
       const std::optional<std::string_view> body = TakeFrame(entries);
       Require(body && ParseBody(*body, entry) && entry.body_case() != stored::Entry::BODY_NOT_SET,
               "an entry can't be read");
+      if (version <= 2) UpgradeFromVersion2(entry);
       if (entry.has_channel()) LoadChannel(entry.channel());
       if (entry.has_layout())
         layouts_.push_back(std::make_shared<const Layout>(Restored(entry.layout())));
@@ -212,8 +214,8 @@ class Loader {
       if (record.has_drafts()) Restore(record.drafts(), id, memory_.pipeline.channels(), track);
     }
     if (CrossChecks* cross = memory_.pipeline.cross_checks();
-        cross != nullptr && record.has_lane()) {
-      Restore(record.lane(), memory_.pipeline.channels()[id].state(), cross->Open(id));
+        cross != nullptr && record.has_compared()) {
+      Restore(record.compared(), memory_.pipeline.channels()[id].state(), cross->Open(id));
       compared_[ToUtf8(record.name())] = id;
     }
     if (record.has_arrivals()) memory_.inputs.rows.Restore(id, Restored(record.arrivals()));
@@ -322,7 +324,7 @@ std::vector<ChannelId> LoadCheckpoint(std::string_view bytes, const Memory& memo
                                       version, kCheckpointVersion));
   }
   try {
-    return Loader(memory).Load(body.substr(kMagic.size() + kWordBytes));
+    return Loader(memory).Load(body.substr(kMagic.size() + kWordBytes), version);
   } catch (const InputError& error) {
     throw CheckpointError(error.what());
   }

@@ -13,7 +13,7 @@
 
 namespace editq {
 
-inline constexpr std::uint32_t kCheckpointVersion = 2;
+inline constexpr std::uint32_t kCheckpointVersion = 3;
 
 // The parts of an engine that remember anything.
 struct Memory {

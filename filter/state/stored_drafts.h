@@ -1,6 +1,7 @@
 // What provisional output has said of a channel's held samples, as the checkpoint stores it.
 #pragma once
 
+#include "editq/v1/checkpoint.pb.h"
 #include "filter/pipeline/reviser.h"
 
 namespace editq {

@@ -2,46 +2,35 @@
 
 #include <algorithm>
 
-#include "filter/checks/archive.h"
+#include "filter/state/stored_fields.h"
 
 namespace editq {
 
-void Store(CrossChecks::Lane& lane, stored::Figures& record) {
-  FieldWriter writer(record);
-  writer(lane.first, lane.never_negative);
-  for (CrossChecks::Entry& entry : lane.entries) writer(entry);
-}
+void Store(CrossChecks::Lane& lane, stored::Lane& record) { ToRecord(lane, record); }
 
-void Restore(const stored::Figures& record, const ChannelState& state, CrossChecks::Lane& lane) {
-  FieldReader reader(record);
-  reader(lane.first, lane.never_negative);
-  const SampleNumber count = state.pushed - lane.first;
+void Restore(const stored::Lane& record, const ChannelState& state, CrossChecks::Lane& lane) {
+  FromRecord(record, lane);
   Require(lane.first - state.taken <= state.notes.released - state.taken &&
-              record.counts_size() == 2 + 2 * std::int64_t{count},
+              lane.entries.size() == state.pushed - lane.first,
           "held samples and their comparisons disagree");
-  lane.entries.resize(count);
-  for (CrossChecks::Entry& entry : lane.entries) reader(entry);
 }
 
 void Store(CrossChecks::Group& group, stored::Group& record) {
   record.set_identity(group.options.Describe());
-  FieldWriter writer(*record.mutable_figures());
-  writer(group.comparer);
-  for (CrossChecks::Member& member : group.members) {
-    record.add_members(member.name);
-    writer(member.next, member.last_time, member.step);
-  }
+  ToRecord(group.comparer, *record.mutable_comparer());
+  ToRecord(group.members, *record.mutable_places());
+  for (const CrossChecks::Member& member : group.members) record.add_members(member.name);
 }
 
 void Restore(const stored::Group& record, const std::function<ChannelId(std::string_view)>& find,
              CrossChecks& cross) {
   for (CrossChecks::Group& group : cross.groups()) {
     if (group.options.Describe() != record.identity()) continue;
-    FieldReader reader(record.figures());
-    reader(group.comparer);
+    FromRecord(record.comparer(), group.comparer);
     const auto count = static_cast<std::size_t>(record.members_size());
-    Require(group.comparer.agreement().IsSound() && count >= group.members.size() &&
-                count >= group.comparer.agreement().size() &&
+    Require(record.has_comparer() && record.places_size() == record.members_size() &&
+                group.comparer.agreement.IsSound() && count >= group.members.size() &&
+                count >= group.comparer.agreement.size() &&
                 (group.options.kind != CompareOptions::Kind::kAgree ||
                  count <= Agreement::kMostMembers),
             "a comparison's sizes disagree");
@@ -50,7 +39,7 @@ void Restore(const stored::Group& record, const std::function<ChannelId(std::str
       Require(std::ranges::count(group.members, name, &CrossChecks::Member::name) == 0,
               "a comparison has a channel twice");
       CrossChecks::Member& member = group.members.emplace_back(CrossChecks::Member{name});
-      reader(member.next, member.last_time, member.step);
+      FromRecord(record.places(static_cast<int>(group.members.size()) - 1), member);
       const CrossChecks::Lane* lane = cross.Find(find(name));
       if (lane == nullptr) continue;
       Require(member.next - lane->first <= lane->entries.size(),

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/checks/archive.h"
 #include "filter/checks/list.h"
+#include "filter/state/stored_fields.h"
 
 namespace editq {
 namespace {
@@ -110,8 +110,7 @@ void Store(const ChannelState& state, stored::Channel& record) {
   }
   record.set_late_count(state.late_count);
   record.set_late_time(state.late_time);
-  for (const auto& [sample, verdict, excused, unsupported, doubts, figure, level] :
-       state.notes.all()) {
+  for (const auto& [sample, verdict, excused, unsupported, evidence] : state.notes.all()) {
     stored::Note& note = *record.add_notes();
     note.set_sample(sample);
     note.set_reasons(verdict.reasons);
@@ -119,18 +118,18 @@ void Store(const ChannelState& state, stored::Channel& record) {
     note.set_skipped(verdict.skipped);
     note.set_excused(excused);
     note.set_unsupported(unsupported);
-    note.set_doubts(doubts);
-    note.set_figure(figure);
-    note.set_level(level);
+    if (evidence.rule != nullptr || evidence.size != 0 || evidence.usual != 0)
+      ToRecord(evidence, *note.mutable_evidence());
     note.set_remarks(verdict.remarks);
     if (verdict.is_corrected()) note.set_corrected(verdict.corrected);
     note.set_estimate(verdict.estimate);
     note.set_uncertainty(verdict.uncertainty);
   }
   Store(state.series, record);
-  StoreFields(state.nature, record);
-  StoreFields(state.watch, record);
-  record.set_in_question(state.in_question);
+  ToRecord(state.profile, *record.mutable_profile());
+  ToRecord(state.watch, *record.mutable_faults());
+  if (state.detector) ToRecord(*state.detector, *record.mutable_detector());
+  record.set_clock_unset(state.clock_unset);
   record.set_ready(state.notes.released - state.taken);
   for (std::size_t i = 0; i < state.queued; ++i) {
     record.mutable_queue()->add_times(state.times[i]);
@@ -153,20 +152,23 @@ ChannelState Restored(const stored::Channel& record) {
   state.late_count = record.late_count();
   state.late_time = record.late_time();
   state.series = RestoredSeries(record);
-  RestoreFields(state.nature, record);
-  RestoreFields(state.watch, record);
-  Require(static_cast<std::size_t>(state.nature.kind) < kKindNames.size() &&
-              IsAmount(state.nature.period) &&
-              std::ranges::none_of(state.nature.habit.first_values,
-                                   [](double v) { return std::isnan(v); }),
+  state.clock_unset = record.clock_unset();
+  Require(record.has_profile() && record.has_faults(), "what a channel has learned is missing");
+  FromRecord(record.profile(), state.profile);
+  FromRecord(record.faults(), state.watch);
+  Require(static_cast<std::size_t>(state.profile.kind) < kKindNames.size() &&
+              IsAmount(state.profile.period),
           "what a channel has learned makes no sense");
-  state.in_question = record.in_question();
+  if (record.has_detector()) {
+    FromRecord(record.detector(), *(state.detector = std::make_shared<DetectorState>()));
+    Require(state.detector->IsSound(record.has_leap() ? record.leap().number() : state.pushed),
+            "what a channel has learned makes no sense");
+  }
   state.notes.released = state.taken + record.ready();
-  Require(
-      record.queue().values_size() == record.queue().times_size() &&
-          std::size_t{record.ready()} + state.in_question + queued + (record.has_leap() ? 1 : 0) <=
-              record.pushed() - state.taken,
-      "more samples wait than are held");
+  Require(record.queue().values_size() == record.queue().times_size() &&
+              std::size_t{record.ready()} + queued + (record.has_leap() ? 1 : 0) <=
+                  record.pushed() - state.taken,
+          "more samples wait than are held");
 
   OrderCheck points(state);
   OrderCheck holes(state);
@@ -181,16 +183,14 @@ ChannelState Restored(const stored::Channel& record) {
   }
   for (const stored::Note& note : record.notes()) {
     notes.Next(note.sample());
-    RequireKnown(note.reasons() | note.doubts());
-    state.notes.At(note.sample()) = {
+    RequireKnown(note.reasons());
+    Note& restored = state.notes.At(note.sample()) = {
         note.sample(),
         {note.reasons(), note.failures(), note.skipped(), note.estimate(), note.uncertainty(),
          note.has_corrected() ? note.corrected() : kNoValue, note.remarks()},
         note.excused(),
-        note.unsupported(),
-        note.doubts(),
-        note.figure(),
-        note.level()};
+        note.unsupported()};
+    FromRecord(note.evidence(), restored.evidence);
   }
   return state;
 }

@@ -1,6 +1,7 @@
 // A channel's state, an input's layout and an analysis's rows, as the checkpoint stores them.
 #pragma once
 
+#include "editq/v1/checkpoint.pb.h"
 #include "filter/analysis/accumulator.h"
 #include "filter/model/layout.h"
 #include "filter/pipeline/channel_state.h"

@@ -32,9 +32,18 @@ std::vector<double> AllResults(const Kernels& kernels, const std::vector<double>
                               kernels.bend_energy(x.data(), y.data(), n, 1.5)};
   std::vector<double> counts = y;
   for (double& value : counts) value = std::rint(value);
-  for (const Survey& s : {kernels.survey(y.data(), n, 2), kernels.survey(counts.data(), n, 1)}) {
-    results.insert(results.end(), {s.count, s.zeros, s.low, s.high, s.last, s.changes, s.holds,
-                                   s.falls, s.jumps, s.travel, s.leap, s.finest});
+  for (const double change : {1.0, 3.0, 1e9})
+    results.push_back(1.0 * kernels.plain(counts.data(), n, counts[0],
+                                          {-1e9, counts[0] + 4, change, counts[n / 2]}));
+  const int block = std::min(kFeatureBlock, static_cast<int>(n) - 1);
+  for (const double period : {0.0, 4.0}) {
+    std::vector<double> changes(n);
+    const double* values = period > 0 ? counts.data() : y.data();
+    const Features f = kernels.features(values + 1, block, {period, 0.5, 1, 2}, changes.data() + 1);
+    results.insert(results.end(), {1.0 * f.zeros, 1.0 * f.still, 1.0 * f.falls, 1.0 * f.straight,
+                                   1.0 * f.loud, 1.0 * f.jumps, f.low, f.high, f.largest_change,
+                                   f.smallest_rise, f.smallest_fall, f.travel, f.bending});
+    results.insert(results.end(), changes.begin(), changes.end());
   }
   if (n < 7) return results;
   std::vector<double> heights(n);

@@ -154,7 +154,7 @@ def named(name, values, *args):
 
 
 def test_the_window_follows_the_unit_and_any_setting_overrides_it(tmp_path):
-    values = noisy([20 + i for i in range(70)], 0.3)
+    values = noisy([20] * 40 + [80 + i / 2 for i in range(30)], 0.3)
     assert flagged(named("air_temp", values)) == []
     assert flagged(named("air_temp (degF)", values)) == []
     assert len(flagged(named("air_temp (degC)", values))) > 10
@@ -167,8 +167,15 @@ def test_the_window_follows_the_unit_and_any_setting_overrides_it(tmp_path):
     ):
         assert "range" not in {r["reason"] for r in named("air_temp (degC)", values, *args)}
     own = write(tmp_path, "c.toml", '[quantities.brine]\nnames = ["*brine*"]\nrange = [0, 50]\n')
-    assert len(flagged(named("Brine2", values, "-c", own))) > 30
+    assert len(flagged(named("Brine2", values, "-c", own))) == 30
     assert "air_temperature" in run("filter", "--quantity", "air_temprature", status=2).err
+
+
+def test_a_signal_may_walk_past_what_is_only_unknown_but_not_past_what_is_impossible():
+    ramp = noisy([50 + i / 2 for i in range(200)], 0.1)
+    assert flagged(named("air_temp (degC)", ramp)) == []
+    assert len(flagged(named("x", ramp, "--quantity", "air_temperature", "--unit", "degC"))) > 150
+    assert len(flagged(named("relative_humidity (%)", ramp))) > 50
 
 
 def test_a_channel_that_lives_outside_its_names_window_is_misnamed():

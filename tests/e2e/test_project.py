@@ -9,9 +9,9 @@ import pytest
 from harness import EDITQ, ROOT, run, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = """core text io model formats simulation checks pipeline analysis state config report
+LAYERS = """core text io model formats simulation detect checks pipeline analysis state config report
     engine library net cli""".split()
-BLIND_TO_FORMATS = ["checks", "pipeline", "analysis"]
+BLIND_TO_FORMATS = ["detect", "checks", "pipeline", "analysis"]
 
 
 def blocks(kind):

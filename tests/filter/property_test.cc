@@ -51,23 +51,34 @@ std::vector<Datum> Feed(std::uint64_t seed, bool with_holes = true) {
   return feed;
 }
 
-// Two channels that live long enough to be learned, with faults that last.
-std::vector<Datum> FaultyFeed(std::uint64_t seed) {
+// Two channels that live long enough to be learned, with gaps and with faults that last. By the
+// hour and under a sonde's names, they reach the rules for days and for the catalogue too.
+std::vector<Datum> FaultyFeed(std::uint64_t seed, bool sonde = false) {
   std::mt19937_64 random(seed);
   std::vector<Datum> feed;
-  std::array<double, 2> level{20, 300};
+  std::array<double, 2> level{sonde ? 8.0 : 20, 300};
   std::array<double, 2> last = level;
   std::array<std::uint64_t, 2> fault{};
+  const std::array<const char*, 2> names{sonde ? "ph" : "a", sonde ? "conductivity" : "b"};
+  std::int64_t second = 5000;
   for (std::int64_t i = 0; i < 2600; ++i) {
     const auto channel = static_cast<std::size_t>(i % 2);
-    if (random() % 120 == 0) fault[channel] = fault[channel] == 0 ? random() % 7 : 0;
+    if (channel == 0) second += (sonde ? 3600 : 1) * (random() % 300 == 0 ? 2 << random() % 10 : 1);
+    if (random() % 120 == 0) fault[channel] = fault[channel] == 0 ? random() % 10 : 0;
     const double noise = static_cast<double>(random() % 101) / 1024 - 50.0 / 1024;
-    const double sound = level[channel] += noise;
-    const std::array<double, 7> values{
-        sound, last[channel], sound + 4, sound + 64 * noise, noise > 0.02 ? sound - 3 : sound,
-        noise, kNoValue};
+    const double sound = level[channel] += sonde ? noise / 4 : noise;
+    const std::array<double, 10> values{sound,
+                                        last[channel],
+                                        sound + 4,
+                                        sound + 64 * noise,
+                                        noise > 0.02 ? sound - 3 : sound,
+                                        noise,
+                                        kNoValue,
+                                        sound - 2,
+                                        last[channel] + 1.0 / 128,
+                                        6553.5};
     last[channel] = values[fault[channel]];
-    feed.push_back({5000 + i / 2, channel == 0 ? "a" : "b", last[channel]});
+    feed.push_back({second, names[channel], last[channel]});
   }
   return feed;
 }
@@ -148,10 +159,10 @@ RC_GTEST_PROP(Property, ACheckpointAtAnyPointChangesNothing, (std::uint64_t seed
 }
 
 RC_GTEST_PROP(Property, LastingFaultsSurviveAnyChunkingAndACheckpoint,
-              (std::uint64_t seed, bool hurry)) {
+              (std::uint64_t seed, bool hurry, bool sonde)) {
   const Config config = ConfigFrom(fmt::format(
       "output.format = 'records'\n[defaults]\nhindsight = {}", *rc::gen::element(0, 60, 4000)));
-  const std::vector<Datum> feed = FaultyFeed(seed);
+  const std::vector<Datum> feed = FaultyFeed(seed, sonde);
   const std::size_t cut = 1 + seed % (feed.size() - 1);
   Stream before(config);
   before.Read(Text(std::span(feed).first(cut)), {1 + seed % 3000}, hurry);
@@ -159,6 +170,25 @@ RC_GTEST_PROP(Property, LastingFaultsSurviveAnyChunkingAndACheckpoint,
   LoadCheckpoint(before.Save(), after.engine.memory());
   after.Read(Text(std::span(feed).subspan(cut)));
   RC_ASSERT(ByChannel(before.output + after.Finish()) == ByChannel(Filtered(config, Text(feed))));
+}
+
+RC_GTEST_PROP(Property, LastingFaultsOweNothingToTheSpikeWindow, (std::uint64_t seed, bool sonde)) {
+  const std::string input = Text(FaultyFeed(seed, sonde));
+  const auto lasting = [&](std::string_view settings) {
+    const Config config =
+        ConfigFrom(fmt::format("output.format = 'records'\n[defaults]\n{}", settings));
+    auto reasons = ByChannel(Filtered(config, input), 4);
+    for (auto& [name, channel] : reasons) {
+      for (std::string& reason : channel) {
+        std::vector<std::string> parts = Split(reason, '+');
+        std::erase_if(parts, [](const std::string& part) { return IsOneOf(part, "spike esd"); });
+        reason = Join(parts, "+");
+      }
+    }
+    return reasons;
+  };
+  RC_ASSERT(lasting(*rc::gen::element<std::string_view>("hop = 4", "window = 15\nhop = 1",
+                                                        "window = 201")) == lasting(""));
 }
 
 RC_GTEST_PROP(Property, ComparisonsSurviveAnyChunkingAndACheckpoint,

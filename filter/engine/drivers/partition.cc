@@ -67,6 +67,8 @@ void Partition::Reach(std::int64_t offset) {
       }
       for (const std::string& name : manifest_.releases(releases_replayed_).hurried())
         engine_.pipeline().Hurry(directory_.Find(name, name.size()));
+      for (const std::string& name : manifest_.releases(releases_replayed_).relaxed())
+        engine_.pipeline().Hurry(directory_.Find(name, name.size()), false);
       engine_.Advance({});
     }
     if (plain_ && offset >= manifest_.plain_until()) {
@@ -108,12 +110,13 @@ void Partition::Listen(Nanoseconds elapsed) {
   reader_.Flush();
   now_ += elapsed;
   const Releases released = engine_.Advance({.now = now_, .tick = true});
-  if (released.flushed.empty() && released.hurried.empty()) return;
+  if (released.flushed.empty() && released.hurried.empty() && released.relaxed.empty()) return;
   v1::partition::Release& release = *manifest_.add_releases();
   release.set_offset(offset_);
   for (const ChannelId id : released.flushed)
     release.add_channels(std::string(directory_.Name(id)));
   for (const ChannelId id : released.hurried) release.add_hurried(std::string(directory_.Name(id)));
+  for (const ChannelId id : released.relaxed) release.add_relaxed(std::string(directory_.Name(id)));
 }
 
 void Partition::Deliver(std::vector<ChannelId> forget) {

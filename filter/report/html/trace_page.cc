@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "filter/checks/kind.h"
 #include "filter/checks/list.h"
+#include "filter/detect/channel_profile.h"
 #include "filter/formats/encoder.h"
 #include "filter/report/html/page.h"
 #include "filter/report/report.h"
@@ -149,7 +149,7 @@ void TracePage::Explain(const ChannelSet& filters) {
   for (ChannelId id = 0; id < channels_.size(); ++id) {
     const ChannelFilter* filter = channels_[id].sketch ? filters.Find(id) : nullptr;
     if (filter != nullptr)
-      channels_[id].nature = Explained(filter->plan().options, filter->state().nature);
+      channels_[id].kind = Explained(filter->plan().options, filter->state().profile);
   }
 }
 
@@ -206,7 +206,7 @@ std::string TracePage::Body() const {
                                     WithCommas(channel->Count(Flag::kFail)),
                                     WithCommas(channel->Count(Flag::kSuspect)),
                                     WithCommas(channel->Count(Flag::kMissing)),
-                                    channel->nature.empty() ? "" : ". Kind: " + channel->nature));
+                                    channel->kind.empty() ? "" : ". Kind: " + channel->kind));
   }
   return html + CloseUps(sketched);
 }

@@ -20,7 +20,7 @@ class TracePage {
 
     std::string name;
     std::string unit;
-    std::string nature;  // What it was taken for, and why.
+    std::string kind;  // What it was taken for, and why.
     std::array<std::uint64_t, kFlags.size()> by_flag{};
     std::array<std::uint64_t, kMostReasons> by_reason{};
     std::uint64_t replaced = 0;
