@@ -77,6 +77,7 @@ Command TankCommand();
 Command CheckCommand();
 Command SuggestCommand();
 Command ReportCommand();
+Command AuditCommand();
 Command SimulateCommand();
 Command ManualCommand();
 

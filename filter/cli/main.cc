@@ -87,9 +87,9 @@ int Run(int argc, char** argv) {
 }  // namespace
 
 std::vector<Command> AllCommands() {
-  return {FilterCommand(),  ServeCommand(),    SendCommand(),  FitCommand(),   EsdCommand(),
-          RegressCommand(), LeverageCommand(), TankCommand(),  CheckCommand(), SuggestCommand(),
-          ReportCommand(),  SimulateCommand(), ManualCommand()};
+  return {FilterCommand(),  ServeCommand(),    SendCommand(),     FitCommand(),   EsdCommand(),
+          RegressCommand(), LeverageCommand(), TankCommand(),     CheckCommand(), SuggestCommand(),
+          ReportCommand(),  AuditCommand(),    SimulateCommand(), ManualCommand()};
 }
 
 }  // namespace editq

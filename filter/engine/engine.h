@@ -18,6 +18,13 @@
 
 namespace editq {
 
+// For a report or an audit, which is of its own feed alone, with the final verdicts.
+inline Config ForOneFeed(Config config) {
+  config.state_path.clear();
+  config.output.provisional = false;
+  return config;
+}
+
 // The one loop from sources to sinks. Files, sockets and Kafka each feed it steps, from one thread
 // at a time.
 class Engine {

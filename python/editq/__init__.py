@@ -3,6 +3,7 @@
 frame = editq.read("station.dat")
 checked = editq.filter(frame)    # With NAME_flag, NAME_reason and NAME_clean.
 editq.events(frame)              # The lasting faults.
+editq.audit(frame)               # What a person should look at.
 editq.report(frame)              # Plots, in a notebook.
 """
 
@@ -10,7 +11,7 @@ from importlib.metadata import version
 
 from ._analyses import Result, esd, fit, leverage, regress, tank
 from ._errors import EditqWarning, Error
-from ._filter import events, filter, report
+from ._filter import audit, events, filter, report
 from ._page import Page
 from ._read import read
 from ._stream import Filter, Verdict
@@ -22,6 +23,7 @@ __all__ = [
     "Page",
     "Result",
     "Verdict",
+    "audit",
     "esd",
     "events",
     "filter",

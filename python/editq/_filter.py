@@ -31,6 +31,14 @@ _EVENT_TYPES = {
     "evidence": str,
     "open": bool,
 }
+_FINDING_TYPES = {
+    "channel": str,
+    "start": "int64",
+    "end": "int64",
+    "action": str,
+    "value": float,
+    "note": str,
+}
 
 
 class Arrays(NamedTuple):
@@ -145,10 +153,24 @@ def filter(
     return result
 
 
-def event_table(faults: list[Any]) -> pd.DataFrame:
-    table = pd.DataFrame(faults, columns=list(_EVENT_TYPES)).astype(_EVENT_TYPES)
+def _table_of(rows: list[Any], types: dict[str, Any]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=list(types)).astype(types)
     for name in ("start", "end"):
         table[name] = pd.to_datetime(table[name], unit="ns", utc=True)
+    return table
+
+
+def event_table(faults: list[Any]) -> pd.DataFrame:
+    return _table_of(faults, _EVENT_TYPES)
+
+
+def _in_frames_zone(table: pd.DataFrame, job: _Job) -> pd.DataFrame:
+    if job.table is not None and isinstance(job.table.index, pd.DatetimeIndex):
+        zone = job.table.index.tz
+        shown = zone or Choices.of(job.settings).timezone or "UTC"
+        for name in ("start", "end"):
+            times = table[name].dt.tz_convert(shown)
+            table[name] = times if zone else times.dt.tz_localize(None)
     return table
 
 
@@ -158,14 +180,17 @@ def events(data: "Data", *, config: FilePath | None = None, **options: Any) -> p
     Their times are in the zone of a frame's index, and are UTC otherwise.
     """
     job = _Job(data, config, options)
-    table = event_table(job.judge(False)[2])
-    if job.table is not None and isinstance(job.table.index, pd.DatetimeIndex):
-        zone = job.table.index.tz
-        shown = zone or Choices.of(job.settings).timezone or "UTC"
-        for name in ("start", "end"):
-            times = table[name].dt.tz_convert(shown)
-            table[name] = times if zone else times.dt.tz_localize(None)
+    table = _in_frames_zone(event_table(job.judge(False)[2]), job)
     return table.sort_values(["start", "channel"], ignore_index=True)
+
+
+def audit(data: "Data", *, config: FilePath | None = None, **options: Any) -> pd.DataFrame:
+    """The stretches that a person should look at, most doubtful first, as rows of a field log.
+
+    Their times are in the zone of a frame's index, and are UTC otherwise.
+    """
+    job = _Job(data, config, options)
+    return _in_frames_zone(_table_of(_native.audit(*job.settings, job.frame), _FINDING_TYPES), job)
 
 
 def report(

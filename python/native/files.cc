@@ -1,5 +1,6 @@
-// Reading the program's inputs, and drawing its report.
+// Reading the program's inputs, and its report and audit of a frame.
 #include "filter/analysis/data_table.h"
+#include "filter/engine/drivers/audit_run.h"
 #include "filter/engine/drivers/report_run.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
@@ -42,24 +43,44 @@ py::tuple ReadFiles(const std::string& file, const std::string& toml,
                         columns);
 }
 
-py::str DrawReport(const std::string& file, const std::string& toml, py::handle source,
-                   const std::string& title) {
+// Gives a frame to a ReportRun or an AuditRun, and that to `finish`.
+template <typename Run>
+void RunOnFrame(const std::string& file, const std::string& toml, py::handle source,
+                const std::function<void(Run&)>& finish) {
   const Frame frame(source);
-  std::string page;
   Unlocked([&] {
     const Config config = EmbeddedConfig(file, toml);
     ChannelDirectory directory(config.max_channels);
     std::vector<ChannelId> ids;
     for (const Frame::Column& column : frame.columns)
       ids.push_back(AddEmbeddedChannel(directory, column.name, column.unit, column.standard_name));
-    ReportRun run(config, directory);
+    Run run(config, directory);
     frame.ForEachStrip([&](std::size_t first, std::size_t width, auto times, auto values) {
       ForEachBatch(std::span(ids).subspan(first, width), times, values,
                    [&run](BatchPtr batch) { run.Add(std::move(batch)); });
     });
-    page = run.Finish(title, RejectLog());
+    finish(run);
   });
+}
+
+py::str DrawReport(const std::string& file, const std::string& toml, py::handle source,
+                   const std::string& title) {
+  std::string page;
+  RunOnFrame<ReportRun>(file, toml, source,
+                        [&](ReportRun& run) { page = run.Finish(title, RejectLog()); });
   return AsText(page);
+}
+
+py::list AuditFrame(const std::string& file, const std::string& toml, py::handle source) {
+  std::vector<AuditFinding> findings;
+  RunOnFrame<AuditRun>(file, toml, source, [&](AuditRun& run) { findings = run.Finish(); });
+  py::list list;
+  for (const AuditFinding& f : findings) {
+    list.append(py::make_tuple(AsText(f.channel), f.start, f.end,
+                               kLogActionNames[static_cast<std::size_t>(f.action)], f.value,
+                               AsText(f.evidence)));
+  }
+  return list;
 }
 
 }  // namespace
@@ -67,6 +88,7 @@ py::str DrawReport(const std::string& file, const std::string& toml, py::handle 
 void BindFiles(py::module_& module) {
   module.def("read", ReadFiles);
   module.def("report", DrawReport);
+  module.def("audit", AuditFrame);
 }
 
 }  // namespace editq

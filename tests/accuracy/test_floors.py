@@ -19,9 +19,14 @@ def faults():
 
 def test_faults_that_staff_marked(faults):
     score = faults.score_stations(faults.load("stations", "networks"), faults.editq(EDITQ))
-    assert score["f1"] >= 0.275
+    assert score["f1"] >= 0.45
     assert score["alarms"] <= 8
     assert score["worst_alarms"] <= 20
+
+
+def test_a_short_review_of_the_audit(faults):
+    stations = faults.load("stations", "networks")
+    assert faults.score_review(stations, faults.editq(EDITQ), faults.audit(EDITQ))["f1"] >= 0.7
 
 
 def test_planted_faults(faults):
@@ -30,9 +35,9 @@ def test_planted_faults(faults):
 
 def test_good_data_is_left_alone(faults):
     score = faults.score_clean(faults.load("clean"), faults.editq(EDITQ))
-    assert score["fails"] <= 5.7
-    assert score["alarms"] <= 15.7
-    assert score["worst"] <= 142
+    assert score["fails"] <= 0.5
+    assert score["alarms"] <= 4
+    assert score["worst"] <= 5
     assert (score["total"], score["total_x"]) == pytest.approx((1, 1), abs=1e-9)
 
 
@@ -40,4 +45,4 @@ def test_planted_spikes(faults):
     import score_spikes
 
     score = score_spikes.score(faults.load("series"), partial(score_spikes.run_editq, EDITQ))
-    assert score["editq"] >= 0.8195
+    assert score["editq"] >= 0.82

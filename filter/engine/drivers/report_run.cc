@@ -5,19 +5,9 @@
 #include "filter/report/html/page.h"
 
 namespace editq {
-namespace {
-
-// A report is of its own feed alone, with the final verdicts.
-Config ForReport(Config config) {
-  config.state_path.clear();
-  config.output.provisional = false;
-  return config;
-}
-
-}  // namespace
 
 ReportRun::ReportRun(Config config, ChannelDirectory& directory)
-    : config_(ForReport(std::move(config))),
+    : config_(ForOneFeed(std::move(config))),
       directory_(directory),
       engine_(config_, directory, *this) {
   if (CrossChecks* cross = engine_.pipeline().cross_checks()) departures_.Watch(*cross);
