@@ -14,6 +14,8 @@ constexpr std::size_t kSeasonDays = 90;
 constexpr std::size_t kUsualDays = DayTracker::kUsualDays;
 // Hours on each side of a step, all of which must lie on their own side of it.
 constexpr std::size_t kStepHours = 3;
+// One change makes at least most of a step.
+constexpr double kStepOverChange = 1.5;
 // What makes a day odd. The rules ask for more.
 constexpr double kOddSwing = 2.5;
 constexpr double kLongestOddDays = 60;
@@ -127,7 +129,9 @@ class DayJudge {
     e.after = day.level;
     e.end = by_level ? s_.yesterday.end : s_.yesterday.active_until;
     if (by_level && step.size > std::abs(direction) / 2) e.end = step.at;
-    x_.Judge(shape, e, odd ? Stage::kCut : Stage::kEnded);
+    // A step into or out of another fault is no cleaning.
+    if (shape != kHighDays || !(x_.IsFlagged(e.end - 1) || x_.IsFlagged(e.end)))
+      x_.Judge(shape, e, odd ? Stage::kCut : Stage::kEnded);
     e.length = 0;
     return false;
   }
@@ -180,11 +184,11 @@ void DayTracker::Warm(Examination& x) {
 
 void DayTracker::Pick(Examination& x, int i) {
   const double step = std::min(std::abs(x.changes[i]), x.baseline.Jump());
-  hours.push_back(
-      {x.values[i], static_cast<float>(step), x.numbers[i], largest > 0 ? edge : x.numbers[i]});
-  largest = 0;
-  if (hours.size() >= 2 * kStepHours) {
-    const Hour* const at = &hours.end()[-static_cast<std::ptrdiff_t>(kStepHours)];
+  hours.push_back({x.values[i], static_cast<float>(step),
+                   static_cast<float>(std::exchange(largest, 0)), x.numbers[i], edge});
+  edge = x.numbers[i] + 1;
+  const Hour* const at = &hours[hours.size() - std::min(hours.size(), kStepHours)];
+  if (at->largest > 0 && hours.size() >= 2 * kStepHours) {
     const auto lowest = [](const Hour* h) {
       return std::min(std::min(h[0].value, h[1].value), h[2].value);
     };
@@ -192,6 +196,7 @@ void DayTracker::Pick(Examination& x, int i) {
       return std::max(std::max(h[0].value, h[1].value), h[2].value);
     };
     const auto keep = [at](Day::Step& step, double size) {
+      size = std::min(size, kStepOverChange * at->largest);
       if (size > step.size) step = {static_cast<float>(size), at->edge};
     };
     keep(today.rise, lowest(at) - highest(at - kStepHours));
@@ -213,7 +218,7 @@ std::optional<SampleNumber> DayTracker::RoutineHold(const Examination& x) const 
 void DayTracker::Follow(Examination& x) {
   if (x.profile.kind != Kind::kLevel || std::isinf(x.baseline.interval)) return;
   const bool real_days = x.baseline.interval >= kShortestInterval;
-  if (hours.empty() && count == 0) today.first = x.numbers[-1] + 1;
+  if (hours.empty() && count == 0) edge = today.first = x.numbers[-1] + 1;
   const int stride = real_days
                          ? std::max(1, static_cast<int>(std::rint(kHour / x.baseline.interval)))
                          : kFastStride;

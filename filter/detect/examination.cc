@@ -30,6 +30,12 @@ void DrawLine(const Episode& episode, Note& note) {
 
 }  // namespace
 
+bool Examination::IsFlagged(SampleNumber sample) const {
+  const Note* note = Earlier(sample, floor) ? nullptr : notes.Find(sample);
+  return note != nullptr &&
+         (note->verdict.reasons & (kCodeCheck | kStuckCheck | kOffsetCheck)) != 0;
+}
+
 Episode Examination::Begin(int i) const {
   return {.first = numbers[i],
           .end = numbers[i] + 1,

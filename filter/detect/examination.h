@@ -20,6 +20,8 @@ struct Examination {
   RuleContext ContextAt(Stage stage) const {
     return {stage, profile.kind, baseline, profile.Measured(options)};
   }
+  // For a lasting fault. It must still be held.
+  bool IsFlagged(SampleNumber sample) const;
   Episode Begin(int i) const;
 
   // Applies the first rule that holds of the episode, unless a graver one has held before, to the

@@ -44,9 +44,10 @@ struct LimitTracker {
 // One sample in each hour.
 struct Hour {
   double value = 0;
-  float step = 0;  // The size of the change to it.
+  float step = 0;     // The size of the change to it.
+  float largest = 0;  // The hour's largest change, if one was loud.
   SampleNumber sample = 0;
-  SampleNumber edge = 0;  // The sample that the hour's largest change led to.
+  SampleNumber edge = 0;  // The sample that it led to, or else the hour's first.
 };
 
 struct Day {

@@ -30,18 +30,24 @@ class StationReview {
   void Run() {
     const std::size_t taken = findings_.size();
     if (width_ > 2) FindSilentSisters();
-    std::vector<std::uint32_t> rows;
+    // For each row, which kinds of finding it has that concern other channels.
+    constexpr std::uint8_t kDoubt = 1;
+    constexpr std::uint8_t kFrostDoubt = 2;
+    constexpr std::uint8_t kShared = 4;
+    std::vector<std::uint8_t> rows;
     for (const Finding& finding : findings_) {
       const FaultRule* rule = finding.evidence.rule;
-      if (rule != nullptr && (!rule->flags() || SharedRule(finding.cell) != nullptr))
-        rows.push_back(finding.cell - (finding.cell - first_cell_) % width_);
+      if (rule == nullptr || (rule->flags() && SharedRule(finding.cell) == nullptr)) continue;
+      rows.resize((end_ - first_cell_) / width_);
+      rows[(finding.cell - first_cell_) / width_] |=
+          rule->flags() ? kShared
+                        : (rule->action == RuleAction::kIfBorneOut ? kDoubt : kFrostDoubt);
     }
-    std::ranges::sort(rows);
-    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-    for (const std::uint32_t row : rows) {
-      WeighDoubts(row);
-      WeighFrost(row);
-      Spread(row);
+    for (std::uint32_t row = first_cell_; const std::uint8_t has : rows) {
+      if ((has & kDoubt) != 0) WeighDoubts(row);
+      if ((has & kFrostDoubt) != 0) WeighFrost(row);
+      if ((has & (kDoubt | kShared)) != 0) Spread(row);
+      row += width_;
     }
     if (findings_.size() > taken) std::ranges::sort(findings_, {}, &Finding::cell);
   }
@@ -54,9 +60,10 @@ class StationReview {
   };
 
   ChannelFilter& FilterOf(std::uint32_t cell) { return channels_[batch_.channels[cell]]; }
+  // By its name alone: what a channel has learned by now depends on how far ahead it has read.
   const Quantity* QuantityOf(std::uint32_t cell) {
     const ChannelOptions& options = FilterOf(cell).plan().options;
-    return options.automatic ? FilterOf(cell).state().profile.Measured(options) : nullptr;
+    return options.automatic ? options.quantity.get() : nullptr;
   }
   // Each finding has added one verdict to the batch, in the same order.
   Finding* FindingOf(std::uint32_t cell) {

@@ -97,7 +97,7 @@ EDITQ_STORED(RoughTracker, RoughTracker, all, stretch)
 EDITQ_STORED(LimitTracker, LimitTracker, implausible, collapse, wet)
 EDITQ_STORED(Day::Step, DayStep, size, at)
 EDITQ_STORED(Day, Day, first, end, active_from, active_until, level, swing, step, rise, fall)
-EDITQ_STORED(Hour, Hour, value, step, sample, edge)
+EDITQ_STORED(Hour, Hour, value, step, largest, sample, edge)
 EDITQ_STORED_EPISODE(OddDays, OddDays, at_start, real_days, usual_level, usual_swing, level_span,
                      last_level, swing)
 EDITQ_STORED(DayTracker, DayTracker, hours, picked, count, largest, edge, today, yesterday, days,
