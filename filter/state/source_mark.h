@@ -34,6 +34,10 @@ struct FilePlace {
   std::uint64_t stream = 0;
   std::uint64_t inode = 0;
   std::int64_t modified = 0;
+  // Files that were rotated away from the path, and changed after this time, may have gone
+  // unnoticed. It is 0 once a search for them has followed the reading of this file's first rows.
+  std::int64_t rotated_since = 0;
+  bool is_output = false;  // editq wrote it, so it is remembered in order not to be read.
 
   // Where a reader can start again, which for gzip and the like is the file's start,
   std::uint64_t offset = 0;

@@ -17,6 +17,8 @@ void Store(const SourceMark& mark, stored::Source& record) {
   file.set_stream(place.stream);
   file.set_inode(place.inode);
   file.set_modified(place.modified);
+  file.set_rotated_since(place.rotated_since);
+  file.set_is_output(place.is_output);
   file.set_offset(place.offset);
   file.set_line(place.line);
   file.set_rows(place.rows);
@@ -43,6 +45,8 @@ SourceMark Restored(const stored::Source& record) {
   place.stream = file.stream();
   place.inode = file.inode();
   place.modified = file.modified();
+  place.rotated_since = file.rotated_since();
+  place.is_output = file.is_output();
   place.offset = file.offset();
   place.line = file.line();
   place.rows = file.rows();

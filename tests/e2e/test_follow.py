@@ -1,9 +1,11 @@
 """Files that grow: `--follow`, and `filter --state` run again. Each row comes out once."""
 
+import contextlib
 import gzip
 import os
 import resource
 import shutil
+import signal
 import time
 
 import pytest
@@ -204,3 +206,80 @@ def test_a_write_that_failed_halfway_is_made_again_whole(tmp_path):
 )
 def test_follow_needs_files(arguments):
     assert "follow" in run(*arguments, status=2).err
+
+
+@contextlib.contextmanager
+def frozen(running):
+    """editq sees nothing of what happens in this block until it is all done."""
+    running.process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        running.process.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_file_that_came_and_was_rotated_between_two_looks_is_read(tmp_path, restart):
+    path = write(tmp_path, "in.csv", headed(0, 50))
+    age(path, 60)
+    options = "serve", "--follow", path, "--state", tmp_path / "state", *PROMPT
+
+    def rotate_again():
+        write(tmp_path, "in.csv", headed(60, 90)).rename(tmp_path / "in.csv.2")
+        path.write_text(headed(90, 100))
+
+    with Running(tmp_path, *options) as running:
+        running.await_lines(51)
+        path.rename(tmp_path / "in.csv.1")
+        append(tmp_path / "in.csv.1", lines(50, 60))
+        running.await_lines(61)
+        # Files are put in order by their times, which the system keeps coarsely.
+        time.sleep(0.02)
+        if restart:
+            running.stop()
+            rotate_again()
+        else:
+            with frozen(running):
+                rotate_again()
+            running.await_lines(101)
+            running.stop()
+    with Running(tmp_path, *options) as running:
+        running.await_lines(101)
+        assert sorted(rows_in(running.output())) == list(range(100))
+
+
+def test_a_folder_of_many_files_that_comes_back_is_not_read_again(tmp_path):
+    (tmp_path / "logs").mkdir()
+    for day in range(400):
+        age(write(tmp_path / "logs", f"{day}.csv", headed(3 * day, 3 * day + 3)), 1000 - day)
+    patterns = tmp_path / "logs/*.csv", tmp_path / "other.csv"
+    with Running(tmp_path, "filter", "--follow", *patterns, *PROMPT) as running:
+        running.await_lines(1201)
+        (tmp_path / "logs").rename(tmp_path / "away")
+        # Each of these takes a scan.
+        for row in range(1200, 1203):
+            append(tmp_path / "other.csv", headed(row, row + 1))
+            running.await_lines(row + 2)
+        (tmp_path / "away").rename(tmp_path / "logs")
+        append(tmp_path / "logs/399.csv", lines(1203, 1204))
+        running.await_lines(1205)
+        running.stop()
+        assert closing_ledger(running.log()) == {"read": 1204, "written": 1204}
+
+
+@pytest.mark.parametrize("rotate", [os.rename, shutil.copy])
+def test_an_output_that_is_rotated_to_a_followed_name_is_not_read(tmp_path, rotate):
+    path = write(tmp_path, "in.csv", headed(0, 50))
+    options = "serve", "--follow", tmp_path / "*.csv", "--state", tmp_path / "state", *PROMPT
+    for life in range(2):
+        with Running(tmp_path, *options, "--to", "records") as running:
+            if life == 0:
+                running.await_lines(51)
+                append(path, lines(50, 51))
+                running.await_lines(52)
+                rotate(running.path, tmp_path / "old.csv")
+                running.path.write_text("")
+            append(path, lines(51 + life, 52 + life))
+            running.await_lines(2 + life)
+            running.stop()
+            assert closing_ledger(running.log())["read"] == (1 if life else 52)

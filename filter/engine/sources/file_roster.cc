@@ -14,12 +14,20 @@ namespace {
 
 using Presence = FilePlace::Presence;
 
+// So many files that have gone are remembered, beyond the most that were ever present together.
 constexpr std::size_t kMostRetired = 256;
 // A new file is compared with this many of those read last, in case it is a longer copy of one.
 constexpr std::size_t kLatestCompared = 16;
 // A file that has shrunk is given until it is this quiet, or this long, to get its rows back.
 constexpr Nanoseconds kRewriteQuiet = kSecond / 4;
 constexpr Nanoseconds kLongestRewrite = kSecond;
+// A file's time may be this much behind the clock.
+constexpr Nanoseconds kFileTimeLag = kSecond / 100;
+
+// Every file that was at the place's path, and has not changed since this time, is known.
+std::int64_t LastAccountedFor(const FilePlace& place) {
+  return place.rotated_since != 0 ? std::min(place.rotated_since, place.modified) : place.modified;
+}
 
 }  // namespace
 
@@ -29,15 +37,19 @@ SourceNews FileRoster::Entry::News(bool urgent) const {
 
 FileRoster::FileRoster(const std::vector<Source>& sources, std::vector<std::string> outputs,
                        const SourceMarks& marks, bool once)
-    : sources_(sources), outputs_(std::move(outputs)), once_(once) {
+    : sources_(sources), outputs_(std::move(outputs)), once_(once), past_outputs_(outputs_, marks) {
   std::erase(outputs_, "");
   for (const std::string& path : std::vector(outputs_)) outputs_.push_back(path + ".partial");
   for (const auto& [key, mark] : marks) {
-    if (!mark.file) continue;
+    if (!mark.file || mark.file->is_output) continue;
     Entry& entry = entries_.emplace_back();
     entry.mark = mark;
-    if (mark.file->presence == Presence::kPresent) present_[mark.file->path] = &entry;
+    FilePlace& place = entry.place();
+    if (place.presence != Presence::kPresent) continue;
+    present_[place.path] = &entry;
+    if (!place.has_rows && place.rotated_since == 0) place.rotated_since = place.modified;
   }
+  most_present_ = entries_.size() - std::min(entries_.size(), kMostRetired);
 }
 
 std::vector<FileRoster::Sighting> FileRoster::Look() const {
@@ -94,12 +106,22 @@ FileRoster::Entry& FileRoster::Enrol(const FoundFile& file, const Source* source
   return entry;
 }
 
+// Between two scans, any number of files may have come to a path and been rotated away.
+std::int64_t FileRoster::RotatedSince(const FoundFile& file, const Entry* predecessor) const {
+  if (predecessor != nullptr) return LastAccountedFor(*predecessor->mark.file);
+  // What was rotated before editq first saw the path is no part of its input.
+  return std::max(last_scan_began_ - kFileTimeLag, first_scan_ ? file.status.modified : 0);
+}
+
 // Gives an entry to each file that is new at its path: its own under an older name, or a new one.
 void FileRoster::Identify(std::vector<Sighting>& sightings, std::vector<SourceNews>& news) {
   if (std::ranges::all_of(sightings, [](const Sighting& s) { return s.entry != nullptr; })) return;
   std::unordered_multimap<std::uint64_t, Entry*> by_inode;
+  std::unordered_map<std::string, Entry*> last_at_path;
   std::vector<Entry*> likely;
   for (Entry& entry : entries_) {
+    Entry*& last = last_at_path[entry.place().path];
+    if (last == nullptr || last->place().stream < entry.place().stream) last = &entry;
     by_inode.emplace(entry.place().inode, &entry);
     if (entry.place().has_rows) likely.push_back(&entry);
   }
@@ -109,6 +131,9 @@ void FileRoster::Identify(std::vector<Sighting>& sightings, std::vector<SourceNe
   for (Sighting& sighting : sightings) {
     if (sighting.entry != nullptr) continue;
     std::vector<Entry*> candidates = likely;
+    Entry* const predecessor = last_at_path[sighting.file.path];
+    if (predecessor != nullptr) candidates.push_back(predecessor);
+    const std::int64_t since = RotatedSince(sighting.file, predecessor);
     for (auto [at, end] = by_inode.equal_range(sighting.file.status.inode); at != end; ++at)
       candidates.push_back(at->second);
     Entry* best = nullptr;
@@ -122,6 +147,7 @@ void FileRoster::Identify(std::vector<Sighting>& sightings, std::vector<SourceNe
       if (!sighting.layout.empty())
         Inform(fmt::format("{} is a new file, and is read from its start", sighting.file.name));
       best = &Enrol(sighting.file, sighting.source, {sighting.layout});
+      best->place().rotated_since = since;
     } else if (best->found) {
       best = &Enrol(sighting.file, sighting.source, best->mark);
     } else if (const auto old = present_.find(best->place().path);
@@ -143,9 +169,9 @@ void FileRoster::Retire(Entry& entry, std::vector<SourceNews>& news) {
 }
 
 // For an entry that is at none of the paths. Rows may have been added to it just before it left.
-void FileRoster::Pursue(Entry& entry, std::deque<Entry*>& due, std::vector<SourceNews>& news) {
+void FileRoster::Pursue(Entry& entry, RotationSearch& search, std::vector<SourceNews>& news) {
   FilePlace& place = entry.place();
-  if (place.presence == Presence::kMoved && entry.source != nullptr) return due.push_back(&entry);
+  if (place.presence == Presence::kMoved && entry.source != nullptr) return;
   if (entry.source == nullptr) {
     if (!first_scan_) return;
     const auto covering = std::ranges::find_if(
@@ -159,30 +185,52 @@ void FileRoster::Pursue(Entry& entry, std::deque<Entry*>& due, std::vector<Sourc
   if (entry.source == nullptr) return Retire(entry, news);
 
   const bool has_just_left = std::exchange(place.presence, Presence::kMoved) == Presence::kPresent;
-  const RotatedFiles rotated = FindRotated(place);
+  const std::optional<FoundFile> moved = search.FindMoved(place);
   if (entry.tail && !Holds(entry.tail->file(), place)) entry.tail.reset();
-  if (rotated.itself) entry.name = rotated.itself->name;
-  if (rotated.itself) place.inode = rotated.itself->status.inode;
-  if (entry.tail || rotated.itself) {
+  if (moved) entry.name = moved->name;
+  if (moved) place.inode = moved->status.inode;
+  if (entry.tail || moved) {
     news.push_back(entry.News());
-    due.push_back(&entry);
   } else {
     Retire(entry, news);
   }
-  if (has_just_left) EnrolRotated(entry, rotated.later, news);
+  if (has_just_left) EnrolRotated(entry, LastAccountedFor(place), search, news);
 }
 
-void FileRoster::EnrolRotated(Entry& predecessor, const std::vector<FoundFile>& files,
+// Enrols the unknown files that have been rotated away from the entry's path.
+void FileRoster::EnrolRotated(Entry& entry, std::int64_t since, RotationSearch& search,
                               std::vector<SourceNews>& news) {
-  for (const FoundFile& file : files) {
+  for (const FoundFile& file : search.FindRotated(entry.place().path, since)) {
     const auto is_it = [&](const Entry& other) {
       return other.mark.file->inode == file.status.inode && Continues(file, *other.mark.file);
     };
     if (std::ranges::any_of(entries_, is_it)) continue;
-    Entry& entry = Enrol(file, predecessor.source, {predecessor.mark.layout});
-    entry.place().path = predecessor.place().path;
-    entry.place().presence = Presence::kMoved;
-    news.push_back(entry.News(true));
+    Entry& rotated = Enrol(file, entry.source, {entry.mark.layout});
+    rotated.place().path = entry.place().path;
+    rotated.place().presence = Presence::kMoved;
+    news.push_back(rotated.News(true));
+  }
+}
+
+void FileRoster::FindWhatHasLeft(const std::vector<Sighting>& sightings,
+                                 std::vector<SourceNews>& news) {
+  RotationSearch search([this](const FoundFile& file) {
+    const auto known = present_.find(file.path);
+    return (known == present_.end() || !known->second->found) && !past_outputs_.Has(file);
+  });
+  for (Entry& entry : entries_) {
+    if (!entry.found && entry.place().presence != Presence::kRetired) Pursue(entry, search, news);
+  }
+  // Until its first rows are read, nothing shows whether a file was filled and rotated meanwhile.
+  for (const Sighting& sighting : sightings) {
+    Entry& entry = *sighting.entry;
+    FilePlace& place = entry.place();
+    if (place.rotated_since == 0 || (!place.has_rows && entry.looked_at == sighting.file.status))
+      continue;
+    EnrolRotated(entry, place.rotated_since, search, news);
+    if (!place.has_rows) continue;
+    place.rotated_since = 0;
+    news.push_back(entry.News());
   }
 }
 
@@ -191,37 +239,41 @@ void FileRoster::ForgetOldest(std::vector<SourceNews>& news) {
   for (auto at = entries_.begin(); at != entries_.end(); ++at) {
     if (at->place().presence == Presence::kRetired) retired.push_back(at);
   }
-  if (retired.size() <= kMostRetired) return;
+  most_present_ = std::max(most_present_, present_.size());
+  const std::size_t most = kMostRetired + most_present_ - present_.size();
+  if (retired.size() <= most) return;
   std::ranges::sort(retired, std::greater(), [](auto at) { return at->mark.seen; });
-  for (const auto at : std::span(retired).subspan(kMostRetired)) {
+  for (const auto at : std::span(retired).subspan(most)) {
     news.push_back({at->News().key, std::nullopt});
     entries_.erase(at);
   }
 }
 
 std::deque<FileRoster::Entry*> FileRoster::Scan(std::vector<SourceNews>& news) {
+  const std::int64_t began = WallTime();
+  if (first_scan_) last_scan_began_ = began;
   ForgetOldest(news);
+  past_outputs_.Update(news);
   for (Entry& entry : entries_) entry.found = false;
   std::vector<Sighting> sightings = Look();
   for (Sighting& sighting : sightings) Recognise(sighting);
+  std::erase_if(sightings, [this](const Sighting& sighting) {
+    return sighting.entry == nullptr && past_outputs_.Has(sighting.file);
+  });
   Identify(sightings, news);
-
   for (const Sighting& sighting : sightings) {
-    Entry& entry = *sighting.entry;
-    entry.source = sighting.source;
-    entry.name = sighting.file.name;
-    // Until it has a row, nothing shows whether it was filled, copied and emptied meanwhile.
-    if (!entry.place().has_rows && entry.looked_at != sighting.file.status &&
-        entry.place().modified != sighting.file.status.modified)
-      EnrolRotated(entry, FindRotated(entry.place()).later, news);
+    sighting.entry->source = sighting.source;
+    sighting.entry->name = sighting.file.name;
   }
+  FindWhatHasLeft(sightings, news);
+  first_scan_ = false;
+  last_scan_began_ = began;
 
   std::deque<Entry*> due;
-  // The list grows as rotated files are found.
   for (Entry& entry : entries_) {
-    if (!entry.found && entry.place().presence != Presence::kRetired) Pursue(entry, due, news);
+    if (entry.place().presence == Presence::kMoved && entry.source != nullptr)
+      due.push_back(&entry);
   }
-  first_scan_ = false;
   for (const Sighting& sighting : sightings) {
     Entry& entry = *sighting.entry;
     if (entry.shrunk_since != 0) continue;

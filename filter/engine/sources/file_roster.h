@@ -10,6 +10,7 @@
 #include "filter/config/config.h"
 #include "filter/engine/sources/file_search.h"
 #include "filter/engine/sources/file_tail.h"
+#include "filter/engine/sources/past_outputs.h"
 
 namespace editq {
 
@@ -54,15 +55,20 @@ class FileRoster {
   bool MayBeRewriting(Entry& entry, const FileStatus& status) const;
   void Identify(std::vector<Sighting>& sightings, std::vector<SourceNews>& news);
   Entry& Enrol(const FoundFile& file, const Source* source, SourceMark mark);
-  void Pursue(Entry& entry, std::deque<Entry*>& due, std::vector<SourceNews>& news);
-  void EnrolRotated(Entry& predecessor, const std::vector<FoundFile>& files,
+  std::int64_t RotatedSince(const FoundFile& file, const Entry* predecessor) const;
+  void Pursue(Entry& entry, RotationSearch& search, std::vector<SourceNews>& news);
+  void EnrolRotated(Entry& entry, std::int64_t since, RotationSearch& search,
                     std::vector<SourceNews>& news);
+  void FindWhatHasLeft(const std::vector<Sighting>& sightings, std::vector<SourceNews>& news);
   void ForgetOldest(std::vector<SourceNews>& news);
 
   const std::vector<Source>& sources_;
   std::vector<std::string> outputs_;
   bool once_;
+  PastOutputs past_outputs_;
   bool first_scan_ = true;
+  std::int64_t last_scan_began_ = 0;  // By the wall clock.
+  std::size_t most_present_ = 0;      // At one time. They may all go away, and come back.
   std::list<Entry> entries_;
   std::unordered_map<std::string, Entry*> present_;  // By path.
 };

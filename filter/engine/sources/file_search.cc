@@ -70,26 +70,49 @@ bool Continues(const FoundFile& found, const FilePlace& place) try {
   return found.status.inode == place.inode;
 }
 
-RotatedFiles FindRotated(const FilePlace& place) {
+std::span<const FoundFile> RotationSearch::Folder::StartingWith(const std::string& prefix) const {
+  const auto first = std::ranges::lower_bound(files, prefix, {}, &FoundFile::path);
+  return {first, std::partition_point(first, files.end(), [&](const FoundFile& file) {
+            return file.path.starts_with(prefix);
+          })};
+}
+
+const RotationSearch::Folder& RotationSearch::FolderOf(const std::string& path) {
   namespace fs = std::filesystem;
-  const fs::path original(place.path);
-  RotatedFiles rotated;
+  const auto [at, added] = folders_.try_emplace(fs::path(path).parent_path());
+  Folder& folder = at->second;
+  if (!added) return folder;
   std::error_code error;
-  for (fs::directory_iterator at(original.parent_path(), error), end; !error && at != end;
-       at.increment(error)) {
-    const std::optional<FileStatus> status = StatusOf(at->path());
-    if (!status || at->path() == original) continue;
-    const FoundFile found{at->path(), at->path(), *status};
-    const std::string name = at->path().filename();
-    const bool same_inode = status->inode == place.inode;
-    if ((same_inode || name.starts_with(original.stem().string())) && Continues(found, place)) {
-      if (!rotated.itself || same_inode) rotated.itself = found;
-    } else if (IsRotatedName(name, original.filename().string()) &&
-               status->modified > place.modified) {
-      rotated.later.push_back(found);
-    }
+  for (fs::directory_iterator name(at->first, error), end; !error && name != end;
+       name.increment(error)) {
+    if (const std::optional<FileStatus> status = StatusOf(name->path()))
+      folder.files.push_back({name->path(), name->path(), *status});
   }
-  SortOldestFirst(rotated.later);
+  std::erase_if(folder.files, std::not_fn(is_candidate_));
+  std::ranges::sort(folder.files, {}, &FoundFile::path);
+  for (std::size_t i = 0; i < folder.files.size(); ++i)
+    folder.by_inode[folder.files[i].status.inode] = i;
+  return folder;
+}
+
+std::optional<FoundFile> RotationSearch::FindMoved(const FilePlace& place) {
+  const Folder& folder = FolderOf(place.path);
+  if (const auto same = folder.by_inode.find(place.inode);
+      same != folder.by_inode.end() && Continues(folder.files[same->second], place))
+    return folder.files[same->second];
+  for (const FoundFile& file :
+       folder.StartingWith(std::filesystem::path(place.path).replace_extension())) {
+    if (file.path != place.path && Continues(file, place)) return file;
+  }
+  return std::nullopt;
+}
+
+std::vector<FoundFile> RotationSearch::FindRotated(const std::string& path, std::int64_t since) {
+  std::vector<FoundFile> rotated;
+  for (const FoundFile& file : FolderOf(path).StartingWith(path)) {
+    if (IsRotatedName(file.path, path) && file.status.modified > since) rotated.push_back(file);
+  }
+  SortOldestFirst(rotated);
   return rotated;
 }
 

@@ -137,6 +137,9 @@ void Follower::Read(Entry& entry, Step& step) {
     return;
   }
   step.origin = entry.tail->origin();
+  // If the file is as the scan saw it, that scan has found all that was rotated before it.
+  if (step.batch && !before.has_rows && entry.tail->file().Status() == entry.looked_at)
+    entry.place().rotated_since = 0;
   if (entry.place() != before) {
     entry.mark.seen = WallTime();
     step.news.push_back(entry.News(entry.place().has_rows && !before.has_rows));
