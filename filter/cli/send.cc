@@ -4,12 +4,12 @@
 #include <random>
 
 #include "filter/cli/command.h"
+#include "filter/delivery/drop_rows.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/errors.h"
 #include "filter/io/log.h"
 #include "filter/net/bookmarks.h"
 #include "filter/net/uplink.h"
-#include "filter/state/drop_rows.h"
 #include "filter/text/text.h"
 
 namespace editq {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "filter/delivery/drop_rows.h"
 #include "filter/io/log.h"
-#include "filter/state/drop_rows.h"
 
 namespace editq {
 namespace {

@@ -3,9 +3,9 @@
 #include <memory>
 #include <unordered_map>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/model/channel_directory.h"
 #include "filter/pipeline/channel_set.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

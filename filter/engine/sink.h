@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "filter/analysis/accumulator.h"
-#include "filter/pipeline/receipts.h"
+#include "filter/delivery/receipts.h"
 
 namespace editq {
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/model/batch.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

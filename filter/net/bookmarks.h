@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "filter/state/row_keys.h"
+#include "filter/delivery/row_keys.h"
 
 namespace editq {
 

@@ -3,11 +3,11 @@
 #include <list>
 #include <memory>
 
+#include "filter/delivery/receipts.h"
 #include "filter/engine/sources/follower.h"
 #include "filter/net/dialer.h"
 #include "filter/net/http_server.h"
 #include "filter/net/metrics.h"
-#include "filter/pipeline/receipts.h"
 
 namespace editq {
 

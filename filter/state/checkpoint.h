@@ -6,10 +6,10 @@
 #include <string_view>
 
 #include "filter/analysis/live_analyses.h"
+#include "filter/delivery/input_memory.h"
+#include "filter/delivery/receipts.h"
 #include "filter/errors.h"
-#include "filter/pipeline/receipts.h"
 #include "filter/pipeline/reviser.h"
-#include "filter/state/input_memory.h"
 
 namespace editq {
 

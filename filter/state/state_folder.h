@@ -3,9 +3,9 @@
 #include <atomic>
 #include <string>
 
+#include "filter/delivery/journal.h"
 #include "filter/io/file.h"
 #include "filter/state/checkpoint.h"
-#include "filter/state/journal.h"
 
 namespace editq {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "editq/v1/checkpoint.pb.h"
-#include "filter/state/input_memory.h"
+#include "filter/delivery/input_memory.h"
 
 namespace editq {
 

@@ -9,8 +9,8 @@ import pytest
 from harness import EDITQ, ROOT, run, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = """core text io model formats simulation checks pipeline analysis state config report
-    engine library net cli""".split()
+LAYERS = """core text io model formats simulation checks pipeline analysis delivery state config
+    report engine library net cli""".split()
 BLIND_TO_FORMATS = ["checks", "pipeline", "analysis"]
 
 

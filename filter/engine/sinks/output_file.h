@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
+#include "filter/delivery/journal.h"
 #include "filter/formats/writer.h"
 #include "filter/io/file.h"
-#include "filter/state/journal.h"
 
 namespace editq {
 

@@ -10,8 +10,8 @@
 #include <thread>
 #include <vector>
 
+#include "filter/delivery/receipts.h"
 #include "filter/engine/sinks/output_file.h"
-#include "filter/pipeline/receipts.h"
 #include "filter/state/state_folder.h"
 
 namespace editq {

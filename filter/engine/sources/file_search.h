@@ -8,8 +8,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/io/file.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

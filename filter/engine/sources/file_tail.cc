@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "filter/delivery/drop_rows.h"
 #include "filter/io/clock.h"
 #include "filter/io/digest.h"
-#include "filter/state/drop_rows.h"
 
 namespace editq {
 namespace {

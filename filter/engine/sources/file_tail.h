@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/engine/sources/last_line.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 #include "filter/io/file.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/formats/reader.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "filter/state/row_memory.h"
-#include "filter/state/source_mark.h"
-#include "filter/state/written_rows.h"
+#include "filter/delivery/row_memory.h"
+#include "filter/delivery/source_mark.h"
+#include "filter/delivery/written_rows.h"
 
 namespace editq {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "filter/delivery/row_keys.h"
+#include "filter/delivery/source_mark.h"
 #include "filter/pipeline/channel_set.h"
-#include "filter/state/row_keys.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 

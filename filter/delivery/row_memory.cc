@@ -1,4 +1,4 @@
-#include "filter/state/row_memory.h"
+#include "filter/delivery/row_memory.h"
 
 #include <algorithm>
 

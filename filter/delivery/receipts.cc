@@ -1,4 +1,4 @@
-#include "filter/pipeline/receipts.h"
+#include "filter/delivery/receipts.h"
 
 #include <algorithm>
 

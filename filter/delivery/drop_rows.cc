@@ -1,4 +1,4 @@
-#include "filter/state/drop_rows.h"
+#include "filter/delivery/drop_rows.h"
 
 #include <algorithm>
 #include <numeric>

@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
+#include "filter/delivery/written_rows.h"
 #include "filter/io/file.h"
-#include "filter/state/written_rows.h"
 
 namespace editq {
 

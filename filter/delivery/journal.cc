@@ -1,4 +1,4 @@
-#include "filter/state/journal.h"
+#include "filter/delivery/journal.h"
 
 #include <fmt/core.h>
 
