@@ -53,6 +53,7 @@ const ReasonNames& AllReasons() {
   static const ReasonNames kNames = [] {
     ReasonNames names;
     names[std::countr_zero(kTimeCheck)] = "time";
+    names[std::countr_zero(kCorrectedRow)] = "corrected";
     for (const std::unique_ptr<Check>& check : NewChecks()) {
       const auto bit = static_cast<std::size_t>(std::countr_zero(check->reason));
       if (bit < names.size() && names[bit].empty()) names[bit] = check->name;

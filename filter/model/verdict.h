@@ -34,6 +34,8 @@ inline constexpr std::size_t kMostReasons = 32;
 inline constexpr Checks kSpikeCheck = 1U << 1U;
 inline constexpr Checks kTimeCheck = 1U << 7U;
 inline constexpr Checks kMissingCheck = 1U << 8U;
+// No check gives this one: the row has the time of an earlier row, and other cells.
+inline constexpr Checks kCorrectedRow = 1U << 16U;
 
 // The checks that can pass a value, and have a flag of their own. The others can only object.
 inline constexpr Checks kValueChecks = kTimeCheck - 1;
