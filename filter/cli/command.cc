@@ -73,8 +73,8 @@ void GuardInputs(const Command& command, const Arguments& arguments) {
   for (const char* flag : {"--config", "--calibration", "--from-qartod", "--field-log"})
     inputs.push_back(arguments.Text(flag));
   std::vector<std::string> outputs;
-  for (const char* flag :
-       {"--output", "--html", "--save", "--truth", "--rejects", "--events", "--analysis-output"})
+  for (const char* flag : {"--output", "--html", "--save", "--truth", "--rejects", "--events",
+                           "--repeats", "--analysis-output"})
     outputs.push_back(arguments.Text(flag));
   RefuseOverwriting(inputs, outputs);
 }

@@ -75,6 +75,8 @@ Options StreamFlags() {
              {"--events", "FILE",
               "Write each lasting fault as a JSON line, or to FILE.csv as a field log",
               "output.events"},
+             {"--repeats", "FILE", "List the rows that are skipped as repeats, as JSON lines",
+              "output.repeats"},
              {"--uncertainty", "", "Add each replacement's standard error to a table",
               "output.uncertainty"},
              {"--fitted", "", "Add the fitted value and the residual", "output.fitted"},

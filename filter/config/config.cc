@@ -88,6 +88,7 @@ const Keys<Config> kOutputKeys{
     {"format", [](Config& c, V v) { c.output.format = v.Choice<Format>(kFormatNames); }},
     {"path", [](Config& c, V v) { c.output_path = v.Text(); }},
     {"rejects", [](Config& c, V v) { c.rejects_path = v.Text(); }},
+    {"repeats", [](Config& c, V v) { c.repeats_path = v.Text(); }},
     {"events", [](Config& c, V v) { c.events_path = v.Text(); }},
     {"events_format", SetEventsFormat},
     {"uncertainty", [](Config& c, V v) { c.output.uncertainty = v.Boolean(); }},

@@ -20,7 +20,7 @@ namespace editq {
 struct Config {
   // The paths that are written to. Those not in use are empty.
   std::vector<std::string> Outputs() const {
-    return {output_path, rejects_path, analysis_path, events_path};
+    return {output_path, rejects_path, analysis_path, events_path, repeats_path};
   }
   // How long a new live feed's lines may gather before its layout is taken from them.
   Nanoseconds LayoutWait() const;
@@ -32,6 +32,7 @@ struct Config {
   std::string field_log_path;
   std::string output_path = "-";
   std::string rejects_path;
+  std::string repeats_path;
   std::string events_path;
   std::optional<bool> events_as_log;  // If unset, by whether that path ends in .csv.
   std::vector<AnalysisOptions> analyses;
@@ -47,6 +48,7 @@ struct Config {
   double checkpoint_seconds = 60;
   std::size_t max_channels = 250'000;
   std::size_t remembered_rows = 250'000;
+  std::size_t spool_bytes = std::size_t{256} << 20U;
   ServeOptions serve;
   std::optional<KafkaOptions> kafka;
 };

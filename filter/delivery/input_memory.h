@@ -12,10 +12,12 @@ namespace editq {
 struct InputMemory {
   explicit InputMemory(const ChannelDirectory& directory) : keys(directory) {}
 
-  void Forget(ChannelId id) {
-    keys.Forget(id);
-    rows.Forget(id);
-    if (id < heard.size()) heard[id] = 0;
+  void Forget(std::span<const ChannelId> ids) {
+    rows.Forget(ids);
+    for (const ChannelId id : ids) {
+      keys.Forget(id);
+      if (id < heard.size()) heard[id] = 0;
+    }
   }
   void Hear(ChannelId id, Nanoseconds time) {
     if (id >= heard.size()) heard.resize(id + 1);

@@ -24,9 +24,11 @@ class RowKeys {
 
   // Requires a row with samples.
   std::uint64_t Of(const Batch& batch, const Row& row) {
-    const std::uint64_t instant =
-        Scrambled(Salt(batch.channels[row.first_cell]) + static_cast<std::uint64_t>(row.time));
-    return instant ^ (OfValues(batch, row) >> (64 - kValueBits));
+    return OfInstant(batch, row) ^ (OfValues(batch, row) >> (64 - kValueBits));
+  }
+  // Of the row's time and its first channel.
+  std::uint64_t OfInstant(const Batch& batch, const Row& row) {
+    return Scrambled(Salt(batch.channels[row.first_cell]) + static_cast<std::uint64_t>(row.time));
   }
   // The same whatever the row's time.
   std::uint64_t OfValues(const Batch& batch, const Row& row) {

@@ -1,134 +1,192 @@
 #include "filter/delivery/row_memory.h"
 
 #include <algorithm>
+#include <unordered_set>
+
+#include "filter/io/digest.h"
 
 namespace editq {
 namespace {
 
-// A lone duplicate within a stream is the logger's fault, and is flagged. This many in a row are a
-// replay. A stream that has just opened is believed at its first.
-constexpr std::int32_t kAgreementToSkip = 3;
-constexpr std::int32_t kOpeningAgreement = kAgreementToSkip - 1;
-// A replay survives a few corrected values. Past this disagreement, it is another clock's data.
-constexpr std::int32_t kMostAgreement = 8;
-constexpr std::int32_t kCostOfDiffering = 4;
-// A clock that is stuck gives any number of rows the same slot.
-constexpr std::size_t kMostProbes = 256;
+// Equal rows beyond this are skipped for good.
+constexpr std::size_t kMostHeldBytes = std::size_t{32} << 20U;
 
 }  // namespace
 
-void RowMemory::UpdateIndex() {
-  const std::size_t count = older_.size() + recent_.size();
-  if (index_.size() < 2 * count + kMostProbes) {
-    index_.assign(std::bit_ceil(2 * count + kMostProbes), 0);
-    indexed_ = 0;
-  }
-  for (; indexed_ < count; ++indexed_) {
-    const std::uint64_t key =
-        indexed_ < older_.size() ? older_[indexed_] : recent_[indexed_ - older_.size()];
-    for (std::size_t probe = 0; probe < kMostProbes; ++probe) {
-      std::uint64_t& slot = index_[((key >> RowKeys::kValueBits) + probe) & (index_.size() - 1)];
-      if (slot != 0 && slot != key) continue;
-      slot = key;
-      break;
-    }
-  }
-}
-
-RowMemory::Match RowMemory::Look(std::uint64_t key) {
-  UpdateIndex();
-  const std::uint64_t instant = key >> RowKeys::kValueBits;
-  Match match = Match::kNone;
-  for (std::size_t probe = 0; probe < kMostProbes; ++probe) {
-    const std::uint64_t slot = index_[(instant + probe) & (index_.size() - 1)];
-    if (slot == 0) break;
-    if (slot == key) return Match::kSame;
-    if (slot >> RowKeys::kValueBits == instant) match = Match::kTimeOnly;
-  }
-  return match;
-}
-
-void RowMemory::StartGeneration() {
-  older_.swap(recent_);
-  recent_.clear();
-  index_ = std::vector<std::uint64_t>();
+void RowMemory::Remember(Fingerprint fingerprint) {
+  index_.Add(fingerprint);
+  if (index_.recent_count() < capacity_) return;
+  index_.StartGeneration();
   for (Track& track : tracks_) track.horizon = std::exchange(track.older_end, track.latest);
 }
 
-RowMemory::Fate RowMemory::Examine(Track& track, Nanoseconds time, std::uint64_t key,
-                                   const ChannelFilter* filter) {
-  const bool replaying = track.agreement >= kOpeningAgreement;
-  // A logger that is faster than its stamps gives the same row twice, and means it.
-  if (time == track.latest && !replaying) return Fate::kNew;
-  const Match match = Look(key);
-  if (match == Match::kSame) {
-    track.agreement = std::min(track.agreement + 1, kMostAgreement);
-    return track.agreement >= kAgreementToSkip ? Fate::kSkipped : Fate::kFlagged;
+void RowMemory::Hold(Overlap& overlap, const Batch& batch, const Row& row) {
+  if (held_bytes_ >= kMostHeldBytes) return;
+  std::vector<BatchPtr>& held = overlap.held;
+  if (held.empty() ||
+      (held.back()->layout != batch.layout && *held.back()->layout != *batch.layout)) {
+    // A recycled batch would bring far more memory than these rows need.
+    Batch& fresh = *held.emplace_back(std::make_unique<Batch>().release());
+    fresh.Clear();
+    fresh.text.Room(0);
+    fresh.layout = batch.layout;
+  } else {
+    held_bytes_ -= held.back()->held_bytes();
   }
-  if (match == Match::kTimeOnly) {
-    track.agreement -= kCostOfDiffering;
-    if (track.agreement <= -kMostAgreement) {
-      track.latest = time;
-      track.agreement = 0;
-    }
-    return Fate::kNew;
-  }
-  // What is too old to be compared is most likely a repeat too, but only a flag may rest on that.
-  const bool forgotten = time >= track.first && time <= track.horizon && filter != nullptr &&
-                         time <= filter->state().last_time;
-  return replaying && forgotten ? Fate::kFlagged : Fate::kNew;
+  held.back()->AddRow(batch, row);
+  held_bytes_ += held.back()->held_bytes();
 }
 
-std::vector<std::uint32_t> RowMemory::Sift(const Batch& batch, const Origin& origin,
-                                           const ChannelSet& channels, std::vector<Late>& late) {
-  std::vector<std::uint32_t> repeats;
+std::vector<BatchPtr> RowMemory::LetGo(Overlap& overlap) {
+  for (const BatchPtr& batch : overlap.held) held_bytes_ -= batch->held_bytes();
+  return std::exchange(overlap.held, {});
+}
+
+// All of the overlap's rows in this batch have had their say.
+void RowMemory::Decide(Work& work, Run& run) {
+  Overlap& overlap = run.overlaps.current;
+  const bool open = overlap.lead < Overlap::kLeadToLetGo;
+  if (overlap.is_new_clock()) {
+    std::ranges::move(LetGo(overlap), std::back_inserter(work.sifted.recovered));
+    return run.undecided.clear();
+  }
+  if (!open) LetGo(overlap);
+  for (const auto [row, match] : std::exchange(run.undecided, {})) {
+    work.sifted.fates[row] = match == Match::kSame ? RowFate::kRepeat : RowFate::kCorrected;
+    if (open && match == Match::kSame) Hold(overlap, work.batch, work.batch.rows[row]);
+  }
+}
+
+void RowMemory::EndRun(ChannelId lead) {
+  tracks_[lead].overlapping = false;
+  const auto found = runs_.find(lead);
+  Overlaps& overlaps = found->second.overlaps;
+  LetGo(overlaps.current);
+  if (overlaps.interrupted) LetGo(*overlaps.interrupted);
+  runs_.erase(found);
+}
+
+// Its current overlap is the one that a row at this time belongs to. An overlap lasts while the
+// times rise.
+RowMemory::Run& RowMemory::RunFor(Work& work, ChannelId lead, Nanoseconds time) {
+  Run& run = runs_[lead];
+  auto& [current, interrupted] = run.overlaps;
+  if (!std::exchange(tracks_[lead].overlapping, true)) return run;
+  if (time < current.last_time) {
+    Decide(work, run);
+    if (current.is_new_clock() || (!interrupted && !current.is_replay())) {
+      if (interrupted) LetGo(*interrupted);
+      interrupted = std::exchange(current, {});
+    }
+    LetGo(current);
+    current = {};
+  } else if (interrupted && time > interrupted->last_time) {
+    Decide(work, run);
+    if (!current.is_new_clock()) std::swap(current, *interrupted);
+    LetGo(*interrupted);
+    interrupted.reset();
+  }
+  return run;
+}
+
+void RowMemory::Examine(Work& work, const Row& row, Fingerprint fingerprint, bool same_stream) {
+  const ChannelId lead = work.batch.channels[row.first_cell];
+  const Track& track = tracks_[lead];
+  // A logger that is faster than its stamps gives the same row twice, and means it.
+  if (same_stream && (track.overlapping ? runs_[lead].last_was_new &&
+                                              row.time == runs_[lead].overlaps.current.last_time
+                                        : row.time == track.latest))
+    return Remember(fingerprint);
+
+  Run& run = RunFor(work, lead, row.time);
+  Overlap& overlap = run.overlaps.current;
+  overlap.last_time = row.time;
+  if (!same_stream) overlap.StartStream();
+  const Match match = index_.Find(fingerprint, keys_.Of(work.batch, row));
+  run.last_was_new = match == Match::kNone && (row.time < track.first || row.time > track.horizon);
+  const auto number = static_cast<std::uint32_t>(&row - work.batch.rows.data());
+  if (!run.last_was_new) work.sifted.fates.resize(work.batch.rows.size());
+  if (match == Match::kNone || match == Match::kOtherSource) {
+    if (!run.last_was_new) work.sifted.fates[number] = RowFate::kDoubtful;
+    // Rows that are too old to compare would push out those that the replay has yet to reach.
+    if (run.last_was_new || match == Match::kOtherSource) Remember(fingerprint);
+    return;
+  }
+  if (match == Match::kSame) overlap.AddEqual(fingerprint.values());
+  if (match == Match::kOtherValues) overlap.AddDifferent();
+  if (match != Match::kSame) Remember(fingerprint);
+  if (run.undecided.empty()) work.unsettled.push_back(lead);
+  run.undecided.push_back({number, match});
+}
+
+SiftedRows RowMemory::Sift(const Batch& batch, const Origin& origin) {
+  if (capacity_ == 0) return {};
+  const std::uint64_t source = FastDigest(origin.source) & Fingerprint::kSourceMask;
+  Work work{batch};
   for (const Row& row : batch.rows) {
-    if (row.cell_count == 0) continue;
+    if (row.cell_count == 0 || batch.stamps.Holds(row.time)) continue;
     const ChannelId lead = batch.channels[row.first_cell];
     if (lead >= tracks_.size()) tracks_.resize(lead + 1);
     Track& track = tracks_[lead];
-    if (track.stream != origin.stream) [[unlikely]] {
-      if (track.stream == 0) track = {.first = row.time, .latest = INT64_MIN};
-      track.stream = origin.stream;
-      track.stamped = origin.stamped;
-      track.agreement = kOpeningAgreement;
+    if (track.stream == 0) track = {.first = row.time, .latest = latest_of_forgotten_};
+    const bool same_stream = std::exchange(track.stream, origin.stream) == origin.stream;
+    const std::uint64_t text = row.text_size > 0 ? FastDigest(batch.TextOf(row)) >> 32U : 0;
+    const Fingerprint fingerprint{
+        (keys_.OfInstant(batch, row) & ~Fingerprint::kSourceMask) | source,
+        keys_.OfValues(batch, row) ^ text};
+    if (row.time <= track.latest) [[unlikely]] {
+      Examine(work, row, fingerprint, same_stream);
+      continue;
     }
-    if (capacity_ == 0) continue;
-    const std::uint64_t key = keys_.Of(batch, row);
-    Fate fate = Fate::kNew;
-    if (row.time > track.latest) [[likely]] {
-      track.latest = row.time;
-      track.agreement = 0;
-    } else {
-      fate = Examine(track, row.time, key, channels.Find(lead));
+    if (track.overlapping) [[unlikely]] {
+      Decide(work, runs_[lead]);
+      EndRun(lead);
     }
-    if (fate == Fate::kNew) [[likely]] {
-      recent_.push_back(key);
-      if (recent_.size() >= capacity_) StartGeneration();
-    } else if (fate == Fate::kSkipped) {
-      repeats.push_back(static_cast<std::uint32_t>(&row - batch.rows.data()));
-    } else {
-      for (std::size_t i = 0; i < row.cell_count; ++i)
-        late.push_back({batch.channels[row.first_cell + i], row.time});
-    }
+    track.latest = row.time;
+    Remember(fingerprint);
   }
-  return repeats;
+  for (const ChannelId lead : work.unsettled) {
+    if (tracks_[lead].overlapping) Decide(work, runs_[lead]);
+  }
+  return std::move(work.sifted);
 }
 
-void RowMemory::Forget(ChannelId id) {
-  if (id < tracks_.size()) tracks_[id] = {};
+void RowMemory::Forget(std::span<const ChannelId> ids) {
+  for (const ChannelId id : ids) {
+    if (Find(id) == nullptr) continue;
+    if (tracks_[id].overlapping) EndRun(id);
+    latest_of_forgotten_ = std::max(latest_of_forgotten_, std::exchange(tracks_[id], {}).latest);
+  }
+  if (held_bytes_ == 0) return;
+  const std::unordered_set<ChannelId> gone(ids.begin(), ids.end());
+  const auto purge = [&](Overlap& overlap) {
+    const auto has_one = [&](const BatchPtr& batch) {
+      return std::ranges::any_of(batch->channels, [&](ChannelId id) { return gone.contains(id); });
+    };
+    if (std::ranges::any_of(overlap.held, has_one)) LetGo(overlap);
+  };
+  for (auto& [lead, run] : runs_) {
+    purge(run.overlaps.current);
+    if (run.overlaps.interrupted) purge(*run.overlaps.interrupted);
+  }
 }
 
-void RowMemory::Restore(ChannelId id, Track track) {
+const RowMemory::Overlaps* RowMemory::FindOverlaps(ChannelId id) const {
+  const auto found = runs_.find(id);
+  return found == runs_.end() ? nullptr : &found->second.overlaps;
+}
+
+void RowMemory::Restore(ChannelId id, Track track, std::optional<Overlaps> overlaps) {
   if (id >= tracks_.size()) tracks_.resize(id + 1);
-  track.agreement = std::clamp(track.agreement, -kMostAgreement, kMostAgreement);
+  track.overlapping = overlaps && track.stream != 0;
   tracks_[id] = track;
-}
-
-void RowMemory::Restore(std::span<const std::uint64_t> older,
-                        std::span<const std::uint64_t> recent) {
-  older_.insert(older_.end(), older.begin(), older.end());
-  recent_.insert(recent_.end(), recent.begin(), recent.end());
+  if (!track.overlapping) return;
+  const auto weigh = [this](const Overlap& overlap) {
+    for (const BatchPtr& batch : overlap.held) held_bytes_ += batch->held_bytes();
+  };
+  weigh(overlaps->current);
+  if (overlaps->interrupted) weigh(*overlaps->interrupted);
+  runs_[id].overlaps = *std::move(overlaps);
 }
 
 }  // namespace editq

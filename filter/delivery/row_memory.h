@@ -1,19 +1,35 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <unordered_map>
 #include <vector>
 
+#include "filter/delivery/overlap.h"
+#include "filter/delivery/row_index.h"
 #include "filter/delivery/row_keys.h"
 #include "filter/delivery/source_mark.h"
-#include "filter/pipeline/channel_set.h"
 
 namespace editq {
 
-// Tells a backlog that is sent again from a clock that was set back. Both bring times that a
-// channel has had, but only the first brings the same values with them.
-//
-// It keeps a key of each recent row, in two generations. Rows that are in order are only appended;
-// the index for looking keys up is made when a late row needs it.
+// What becomes of a row.
+enum class RowFate : std::uint8_t {
+  kNew,
+  kRepeat,     // It is skipped.
+  kCorrected,  // It has the time of an earlier row, and other cells.
+  kDoubtful,   // It may be a repeat, but that can't be proved.
+};
+
+struct SiftedRows {
+  // One for each row, or none if all are new.
+  std::vector<RowFate> fates;
+  // Rows that were taken for repeats, and have proved to be new. They go before the batch.
+  std::vector<BatchPtr> recovered;
+};
+
+// Finds the rows that were taken before: those from the same source, with a time that they state
+// themselves, and with every cell the same. Even those are new if the rows around them show that
+// the source's clock has started again.
 class RowMemory {
  public:
   // Of the rows that start with one channel.
@@ -23,50 +39,67 @@ class RowMemory {
     Nanoseconds older_end = INT64_MIN;  // `latest`, when the recent generation began.
     Nanoseconds horizon = INT64_MIN;    // Rows up to this time are forgotten.
     std::uint64_t stream = 0;           // Of the last row; 0 if there has been none.
-    // Rises with each late row that is the same as before, and falls with each that differs.
-    std::int32_t agreement = 0;
-    bool stamped = false;
+    bool overlapping = false;           // The last row was not the latest.
   };
-  // A repeat that stays in its batch, to be flagged.
-  struct Late {
-    ChannelId channel;
-    Nanoseconds time;
+  struct Overlaps {
+    Overlap current;
+    // One that a replay of its own last rows has broken into. It goes on when they are past.
+    std::optional<Overlap> interrupted{};
   };
 
   explicit RowMemory(RowKeys& keys) : keys_(keys) {}
 
   // At least that many rows are remembered.
   void SetCapacity(std::size_t rows) { capacity_ = rows; }
-  // Remembers the batch's new rows, and returns the numbers of those to be skipped.
-  std::vector<std::uint32_t> Sift(const Batch& batch, const Origin& origin,
-                                  const ChannelSet& channels, std::vector<Late>& late);
-  void Forget(ChannelId id);
+  // Remembers the batch's new rows.
+  SiftedRows Sift(const Batch& batch, const Origin& origin);
+  // The channels' numbers are about to change hands. Their rows stay remembered.
+  void Forget(std::span<const ChannelId> ids);
 
-  // Null for a channel that no row has started with.
+  // For the checkpoint. Both are null if the channel has none.
   const Track* Find(ChannelId id) const {
     return id < tracks_.size() && tracks_[id].stream != 0 ? &tracks_[id] : nullptr;
   }
-  const std::vector<std::uint64_t>& older() const { return older_; }
-  const std::vector<std::uint64_t>& recent() const { return recent_; }
-  void Restore(ChannelId id, Track track);
-  void Restore(std::span<const std::uint64_t> older, std::span<const std::uint64_t> recent);
+  const Overlaps* FindOverlaps(ChannelId id) const;
+  void Restore(ChannelId id, Track track, std::optional<Overlaps> overlaps);
+  RowIndex& index() { return index_; }
+  const RowIndex& index() const { return index_; }
+  // A channel that is new may have had rows up to this time, before it was forgotten.
+  Nanoseconds latest_of_forgotten() const { return latest_of_forgotten_; }
+  void RestoreLatestOfForgotten(Nanoseconds time) { latest_of_forgotten_ = time; }
 
  private:
-  enum class Match : std::uint8_t { kNone, kTimeOnly, kSame };
-  enum class Fate : std::uint8_t { kNew, kFlagged, kSkipped };
+  // A row of the batch at hand whose fate depends on what its overlap turns out to be.
+  struct Undecided {
+    std::uint32_t row;
+    Match match;
+  };
+  struct Run {
+    Overlaps overlaps;
+    std::vector<Undecided> undecided{};
+    bool last_was_new = false;
+  };
+  struct Work {
+    const Batch& batch;
+    SiftedRows sifted{};
+    std::vector<ChannelId> unsettled{};
+  };
 
-  Fate Examine(Track& track, Nanoseconds time, std::uint64_t key, const ChannelFilter* filter);
-  Match Look(std::uint64_t key);
-  void UpdateIndex();
-  void StartGeneration();
+  void Remember(Fingerprint fingerprint);
+  Run& RunFor(Work& work, ChannelId lead, Nanoseconds time);
+  void Examine(Work& work, const Row& row, Fingerprint fingerprint, bool same_stream);
+  void Decide(Work& work, Run& run);
+  void EndRun(ChannelId lead);
+  void Hold(Overlap& overlap, const Batch& batch, const Row& row);
+  std::vector<BatchPtr> LetGo(Overlap& overlap);
 
   RowKeys& keys_;
   std::size_t capacity_ = 0;
   std::vector<Track> tracks_;
-  std::vector<std::uint64_t> older_;
-  std::vector<std::uint64_t> recent_;
-  std::vector<std::uint64_t> index_;  // Open addressing by a key's time; 0 is a free slot.
-  std::size_t indexed_ = 0;           // How many of older_, and then of recent_, are in it.
+  std::unordered_map<ChannelId, Run> runs_;  // Of the tracks that are overlapping.
+  RowIndex index_;
+  Nanoseconds latest_of_forgotten_ = INT64_MIN;
+  std::size_t held_bytes_ = 0;
 };
 
 }  // namespace editq

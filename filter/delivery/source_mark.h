@@ -12,8 +12,8 @@ namespace editq {
 struct Origin {
   std::uint64_t stream = 0;  // Unlike any other's, also across restarts.
   std::string name;
-  // Its rows are stamped as they are read, and may be read again after a crash.
-  bool stamped = false;
+  // Who sends it. It is empty for files and pipes, which may take turns to bring the same rows.
+  std::string source{};
 };
 
 // How far a file has been read. A file is known by what it holds, since names and inodes change

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "filter/delivery/drop_rows.h"
+#include "filter/delivery/late_rows.h"
 #include "filter/io/log.h"
 
 namespace editq {
@@ -24,6 +26,8 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
       sink_(sink),
       keeps_state_(!config.state_path.empty()),
       skips_repeats_(keeps_state_),
+      lists_repeats_(!config.repeats_path.empty()),
+      stamps_on_arrival_(config.input.stamp == Stamping::kArrival),
       keeps_ages_(keeps_state_ || config.kafka),
       rules_(config.channels),
       pipeline_(Plans()),
@@ -105,7 +109,9 @@ void Engine::Learn(std::vector<SourceNews>& news) {
 }
 
 // The protocol says that the number decides, so a sender that has reused one can only be told on.
-void Engine::SkipBatch(Batch& batch, const Receipt& receipt) {
+void Engine::SkipBatch(Step& step) {
+  Batch& batch = *step.batch;
+  const Receipt& receipt = *batch.receipt;
   if (batch.values.empty()) return;
   const ChannelFilter* filter = pipeline_.channels().Find(batch.channels[0]);
   if ((filter == nullptr || batch.rows[0].time > filter->state().last_time) &&
@@ -116,36 +122,68 @@ void Engine::SkipBatch(Batch& batch, const Receipt& receipt) {
         receipt.sequence, Quoted(IsAnonymous(receipt.sender) ? "" : receipt.sender)));
   }
   ++repeated_batches_;
-  samples_repeated_ += batch.values.size();
-  batch.Clear();
+  std::vector<std::uint32_t> rows(batch.rows.size());
+  std::iota(rows.begin(), rows.end(), 0U);
+  SkipRows(step, rows);
+}
+
+void Engine::SkipRows(Step& step, std::span<const std::uint32_t> rows) {
+  Batch& batch = *step.batch;
+  for (const std::uint32_t row : rows.first(lists_repeats_ ? rows.size() : 0)) {
+    output_.repeats +=
+        RepeatLine(batch, batch.rows[row], step.origin ? step.origin->name : "", directory_);
+  }
+  samples_repeated_ += DropRows(batch, rows);
+}
+
+// Takes the repeats out of the step's batch, and returns the fates of the rows that it had. If
+// there are repeats, the channels that it had go into `channels_before`.
+std::vector<RowFate> Engine::Sift(Step& step, std::vector<ChannelId>* channels_before) {
+  SiftedRows sifted = inputs_.rows.Sift(*step.batch, *step.origin);
+  std::vector<std::uint32_t> repeats;
+  for (std::uint32_t row = 0; row < sifted.fates.size(); ++row) {
+    if (sifted.fates[row] == RowFate::kRepeat) repeats.push_back(row);
+  }
+  if (channels_before != nullptr && !repeats.empty())
+    channels_before->assign(step.batch->channels.begin(), step.batch->channels.end());
+  SkipRows(step, repeats);
+  for (BatchPtr& batch : sifted.recovered) {
+    // They were counted as repeats, by this run or by the one that made the checkpoint.
+    const std::uint64_t counted = std::min<std::uint64_t>(batch->values.size(), samples_repeated_);
+    samples_repeated_ -= counted;
+    samples_resumed_ += batch->values.size() - counted;
+    Judge(batch, step);
+  }
+  return std::move(sifted.fates);
+}
+
+// Returns the batch's channels, perhaps with repeats.
+std::span<const ChannelId> Engine::Judge(BatchPtr& batch, const Step& step) {
+  if (reviser_) reviser_->Push(*batch);
+  const std::span<const ChannelId> ids =
+      reviser_ ? batch->channels : pipeline_.Push(std::move(batch));
+  if (step.now) clock_.Heard(ids, pipeline_, *step.now);
+  if (keeps_ages_) {
+    const Nanoseconds now = WallTime();
+    for (const ChannelId id : ids) inputs_.Hear(id, now);
+  }
+  return ids;
 }
 
 void Engine::Push(Step& step) {
   Batch& batch = *step.batch;
   ChannelSet& channels = pipeline_.channels();
   samples_read_ += batch.values.size();
-  const std::optional<Receipt> receipt = std::move(batch.receipt);
-  if (receipt && receipts_.IsRepeat(*receipt)) SkipBatch(batch, *receipt);
+  if (batch.receipt && receipts_.IsRepeat(*batch.receipt)) SkipBatch(step);
+  const std::optional<Receipt> receipt = std::exchange(batch.receipt, std::nullopt);
+  const std::size_t rows = batch.rows.size();
   // A repeat is acknowledged only when its first copy, which may still be held, is written.
   std::vector<ChannelId> owed;
-  std::vector<RowMemory::Late> late;
-  if (step.origin && skips_repeats_) {
-    const std::vector<std::uint32_t> repeats =
-        inputs_.rows.Sift(batch, *step.origin, channels, late);
-    if (receipt && !repeats.empty()) owed.assign(batch.channels.begin(), batch.channels.end());
-    samples_repeated_ += DropRows(batch, repeats);
-  }
-  if (step.origin) merges_.See(batch, step.origin, channels);
-  for (const auto& [id, time] : late) channels.Open(id).ExpectRepeats(time);
-  if (reviser_) reviser_->Push(batch);
-  std::span<const ChannelId> ids =
-      reviser_ ? batch.channels : pipeline_.Push(std::move(step.batch));
-  for (const auto& [id, time] : late) channels[id].ExpectRepeats(std::nullopt);
-  if (step.now) clock_.Heard(ids, pipeline_, *step.now);
-  if (keeps_ages_) {
-    const Nanoseconds now = WallTime();
-    for (const ChannelId id : ids) inputs_.Hear(id, now);
-  }
+  std::vector<RowFate> fates;
+  if (step.origin && skips_repeats_) fates = Sift(step, receipt ? &owed : nullptr);
+  if (step.origin && batch.rows.size() == rows) merges_.See(batch, step.origin, channels);
+  const LateRowFlags flags(batch, fates, channels);
+  std::span<const ChannelId> ids = Judge(step.batch, step);
   if (!receipt) return;
   if (!owed.empty()) {
     std::ranges::sort(owed);
@@ -163,9 +201,7 @@ std::vector<std::uint64_t> Engine::DropWritten(Batch& batch) {
   std::vector<std::uint32_t> written;
   const auto key_of = [&](const Row& row) {
     if (row.cell_count == 0) return RowKeys::OfText(batch.TextOf(row));
-    const RowMemory::Track* track = inputs_.rows.Find(batch.channels[row.first_cell]);
-    return track != nullptr && track->stamped ? inputs_.keys.OfValues(batch, row)
-                                              : inputs_.keys.Of(batch, row);
+    return stamps_on_arrival_ ? inputs_.keys.OfValues(batch, row) : inputs_.keys.Of(batch, row);
   };
   for (std::uint32_t i = 0; i < batch.rows.size(); ++i) {
     const std::uint64_t key = key_of(batch.rows[i]) ^ RowKeys::OfRevision(batch, batch.rows[i]);
@@ -322,10 +358,10 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
     pipeline_.Close(id);
     if (reviser_) reviser_->Forget(id);
     clock_.Forget(id);
-    inputs_.Forget(id);
     merges_.Forget(id);
     output_.forgotten.push_back(id);
   }
+  inputs_.Forget(ids);
 }
 
 std::string Engine::Summary(const RejectLog& log) const {

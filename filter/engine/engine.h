@@ -62,7 +62,10 @@ class Engine {
   void Configure(const Config& config);
   void Learn(std::vector<SourceNews>& news);
   void Push(Step& step);
-  void SkipBatch(Batch& batch, const Receipt& receipt);
+  void SkipBatch(Step& step);
+  void SkipRows(Step& step, std::span<const std::uint32_t> rows);
+  std::vector<RowFate> Sift(Step& step, std::vector<ChannelId>* channels_before);
+  std::span<const ChannelId> Judge(BatchPtr& batch, const Step& step);
   std::vector<std::uint64_t> DropWritten(Batch& batch);
   bool IsCheckpointDue(const Step& step) const;
   void Collect(bool hurry);
@@ -74,6 +77,8 @@ class Engine {
   Sink& sink_;
   bool keeps_state_;
   bool skips_repeats_;
+  bool lists_repeats_;
+  bool stamps_on_arrival_;
   bool keeps_ages_;
   ChannelRules rules_;
   Pipeline pipeline_;

@@ -19,6 +19,7 @@ struct Output {
   // With provisional output, the rows that have become final. They are not to be written.
   std::vector<BatchPtr> settled;
   std::vector<Event> events;
+  std::string repeats;  // A line for each row that was skipped, if they are to be listed.
   std::vector<Ack> acks;
   std::vector<ChannelId> forgotten;
   // One is due: save the engine's memory now. If that fails, clear this to be asked again later.

@@ -67,11 +67,15 @@ struct DecodeContext {
   // The time of a row that has none, if the options give one.
   std::optional<Nanoseconds> StampRow() {
     if (options.stamp == Stamping::kNever && !options.for_analysis) return std::nullopt;
-    return options.stamp == Stamping::kArrival ? StampArrival() : last_stamp += kSecond;
+    return options.stamp == Stamping::kArrival ? StampArrival() : Stamped(last_stamp + kSecond);
   }
   // Lines that arrive together are a microsecond apart, so that they are still in order.
   Nanoseconds StampArrival() {
-    return last_stamp = std::max(last_stamp + 1000, options.wall_clock ? options.wall_clock() : 0);
+    return Stamped(std::max(last_stamp + 1000, options.wall_clock ? options.wall_clock() : 0));
+  }
+  Nanoseconds Stamped(Nanoseconds time) {
+    stamps.Add(time);
+    return last_stamp = time;
   }
 
   // Calls read(text) for each line from `offset` on that isn't blank, keeping count.
@@ -89,6 +93,7 @@ struct DecodeContext {
   std::uint64_t line = 1;  // The line being read.
   std::int64_t line_step = 1;
   Nanoseconds last_stamp = -kSecond;
+  StampRange stamps{};  // Of the batch that is being filled.
   // Whether more lines may follow the batch's. If so, a decoder may stop at a record that goes on
   // beyond them, and set `awaits_more`.
   bool more_may_come = false;

@@ -66,7 +66,9 @@ MessageReader::MessageReader(InputOptions options, ChannelDirectory& directory,
 }
 
 void MessageReader::Flush() {
-  if (batch_) emit_(std::move(batch_));
+  if (!batch_) return;
+  batch_->stamps = std::exchange(context_.stamps, {});
+  emit_(std::move(batch_));
 }
 
 // Detection is slow beside a one-line message, so its outcomes are kept.

@@ -101,6 +101,7 @@ BatchPtr Reader::DecodeLines() {
   }
   context_.more_may_come = divided || !IsLastCall();
   const std::size_t stop = decoder_->Decode(*batch, 0);
+  batch->stamps = std::exchange(context_.stamps, {});
   reviewed_bytes_ = batch->text.size() - stop;
   waiting_bytes_ = 0;
   if (stop < batch->text.size()) {

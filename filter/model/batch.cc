@@ -74,6 +74,7 @@ void Batch::DropOpenCells() {
 
 void Batch::Clear() {
   receipt.reset();
+  stamps = {};
   text.clear();
   rows.clear();
   DropOpenCells();

@@ -64,6 +64,19 @@ struct Revision {
   bool had_estimate = false;
 };
 
+// The times that editq has given to rows that stated none. It starts empty.
+struct StampRange {
+  void Add(Nanoseconds time) {
+    first = std::min(first, time);
+    last = std::max(last, time);
+  }
+  bool Holds(Nanoseconds time) const { return time >= first && time <= last; }
+  bool empty() const { return first > last; }
+
+  Nanoseconds first = INT64_MAX;
+  Nanoseconds last = INT64_MIN;
+};
+
 struct Batch;
 
 // Batches are recycled with their memory, so that a running stream allocates nothing.
@@ -110,6 +123,7 @@ struct Batch {
 
   std::shared_ptr<const Layout> layout;
   std::optional<Receipt> receipt;
+  StampRange stamps;
   Bytes text;
   Column<Row> rows;
   Column<ChannelId> channels;

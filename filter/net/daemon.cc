@@ -254,6 +254,7 @@ class Daemon {
       const bool same_places =
           intake_->Reconfigure(*fresh) && same_tls && fresh->serve.mqtt == config_.serve.mqtt &&
           fresh->output == config_.output && fresh->output_path == config_.output_path &&
+          fresh->repeats_path == config_.repeats_path &&
           fresh->analysis_path == config_.analysis_path &&
           fresh->events_path == config_.events_path && fresh->state_path == config_.state_path &&
           fresh->serve.http == config_.serve.http && fresh->serve.publish == config_.serve.publish;

@@ -50,6 +50,8 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
 
   // Reads it as the source with that key was read before, as far as that fits.
   void Identify(std::string key, bool keeps_guesses) {
+    if (kind_ != Kind::kPipe)
+      origin_ = std::make_shared<const Origin>(Origin{origin_->stream, origin_->name, key});
     page_.emplace(commons_.layouts, std::move(key), keeps_guesses, reader_);
   }
   void Start();

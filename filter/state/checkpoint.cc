@@ -52,8 +52,8 @@ class Saver {
       record.set_unit(std::string(memory_.directory.Unit(id)));
       record.set_standard_name(std::string(memory_.directory.StandardName(id)));
       Store(channels.Find(id)->state(), record);
-      if (const RowMemory::Track* track = memory_.inputs.rows.Find(id))
-        Store(*track, *record.mutable_arrivals());
+      if (memory_.inputs.rows.Find(id) != nullptr)
+        Store(memory_.inputs.rows, id, memory_.directory, *record.mutable_arrivals());
       if (const Reviser::Track* track = memory_.reviser ? memory_.reviser->Find(id) : nullptr)
         Store(*track, *record.mutable_drafts());
       if (cross != nullptr && cross->Find(id) != nullptr)
@@ -95,15 +95,8 @@ class Saver {
       Store(mark, record);
       Emit(record);
     }
-    const auto save = [this](const std::vector<std::uint64_t>& keys, auto field) {
-      if (keys.empty()) return;
-      stored::RowKeys& record = *entry_.mutable_row_keys();
-      field(record)->Add(keys.begin(), keys.end());
-      Emit(record);
-    };
-    save(inputs.rows.older(), [](auto& record) { return record.mutable_older(); });
-    save(inputs.rows.recent(), [](auto& record) { return record.mutable_recent(); });
-    save(inputs.written.Keys(), [](auto& record) { return record.mutable_written(); });
+    stored::RowKeys& keys = *entry_.mutable_row_keys();
+    Store(inputs, keys, [&] { Emit(keys); });
   }
 
   void SaveRow(ParkedRow& row) {
@@ -174,7 +167,7 @@ class Loader {
       if (entry.has_source())
         memory_.inputs.sources[entry.source().key()] = Restored(entry.source());
       if (entry.has_group()) LoadGroup(entry.group());
-      if (entry.has_row_keys()) LoadRowKeys(entry.row_keys());
+      if (entry.has_row_keys()) Restore(entry.row_keys(), memory_.inputs);
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),
             "held samples and their rows disagree");
@@ -216,7 +209,8 @@ class Loader {
       Restore(record.lane(), memory_.pipeline.channels()[id].state(), cross->Open(id));
       compared_[ToUtf8(record.name())] = id;
     }
-    if (record.has_arrivals()) memory_.inputs.rows.Restore(id, Restored(record.arrivals()));
+    if (record.has_arrivals())
+      Restore(record.arrivals(), id, memory_.directory, memory_.inputs.rows);
     if (record.heard() != 0) memory_.inputs.Hear(id, record.heard());
     channels_.push_back({id, record.pushed() - record.taken()});
   }
@@ -227,14 +221,6 @@ class Loader {
       return found == compared_.end() ? kNoChannel : found->second;
     };
     if (CrossChecks* cross = memory_.pipeline.cross_checks()) Restore(record, find, *cross);
-  }
-
-  void LoadRowKeys(const stored::RowKeys& record) {
-    const auto all = [](const auto& keys) {
-      return std::span(keys.data(), static_cast<std::size_t>(keys.size()));
-    };
-    memory_.inputs.rows.Restore(all(record.older()), all(record.recent()));
-    memory_.inputs.written.Add(all(record.written()));
   }
 
   void LoadRow(const stored::Row& record) {

@@ -1,8 +1,37 @@
 #include "filter/state/stored_inputs.h"
 
 #include "filter/errors.h"
+#include "filter/state/packed_batch.h"
+#include "filter/state/stored_state.h"
 
 namespace editq {
+namespace {
+
+void StoreOverlap(const Overlap& overlap, BatchPacker& packer, stored::Overlap& record) {
+  record.set_last_time(overlap.last_time);
+  record.set_lead(overlap.lead);
+  if (overlap.last_values) record.set_last_values(*overlap.last_values);
+  record.set_flat(overlap.flat);
+  record.set_differing(overlap.differing);
+  for (const BatchPtr& batch : overlap.held) {
+    stored::PackedBatch& packed = *record.add_held();
+    Bytes body;
+    packer.Pack(*batch, packed, body);
+    packed.set_body(body.data(), body.size());
+  }
+}
+
+Overlap RestoredOverlap(const stored::Overlap& record, BatchUnpacker& unpacker) {
+  Overlap overlap{record.last_time(),
+                  std::clamp(record.lead(), Overlap::kLowestLead, Overlap::kLeadOfReplay),
+                  std::nullopt, record.flat(), record.differing()};
+  if (record.has_last_values()) overlap.last_values = record.last_values();
+  for (const stored::PackedBatch& packed : record.held())
+    overlap.held.push_back(unpacker.Unpack(packed, packed.body()));
+  return overlap;
+}
+
+}  // namespace
 
 void Store(const SourceMark& mark, stored::Source& record) {
   record.set_layout(mark.layout);
@@ -60,19 +89,67 @@ SourceMark Restored(const stored::Source& record) {
   return mark;
 }
 
-void Store(const RowMemory::Track& track, stored::Arrivals& record) {
+void Store(const RowMemory& rows, ChannelId id, const ChannelDirectory& directory,
+           stored::Arrivals& record) {
+  const RowMemory::Track& track = *rows.Find(id);
   record.set_first(track.first);
   record.set_latest(track.latest);
   record.set_older_end(track.older_end);
   record.set_horizon(track.horizon);
   record.set_stream(track.stream);
-  record.set_agreement(track.agreement);
-  record.set_stamped(track.stamped);
+  const RowMemory::Overlaps* const overlaps = rows.FindOverlaps(id);
+  if (overlaps == nullptr) return;
+  BatchPacker packer(directory);
+  StoreOverlap(overlaps->current, packer, *record.mutable_overlap());
+  if (overlaps->interrupted)
+    StoreOverlap(*overlaps->interrupted, packer, *record.mutable_interrupted());
 }
 
-RowMemory::Track Restored(const stored::Arrivals& record) {
-  return {record.first(),  record.latest(),    record.older_end(), record.horizon(),
-          record.stream(), record.agreement(), record.stamped()};
+void Restore(const stored::Arrivals& record, ChannelId id, ChannelDirectory& directory,
+             RowMemory& rows) {
+  std::optional<RowMemory::Overlaps> overlaps;
+  BatchUnpacker unpacker(directory);
+  if (record.has_overlap()) overlaps = {RestoredOverlap(record.overlap(), unpacker)};
+  if (overlaps && record.has_interrupted())
+    overlaps->interrupted = RestoredOverlap(record.interrupted(), unpacker);
+  rows.Restore(
+      id, {record.first(), record.latest(), record.older_end(), record.horizon(), record.stream()},
+      std::move(overlaps));
+}
+
+void Store(const InputMemory& inputs, stored::RowKeys& record, const std::function<void()>& emit) {
+  constexpr int kWordsInPiece = 1 << 15;
+  const auto store_rows = [&](const std::vector<Fingerprint>& rows, auto& words) {
+    for (const Fingerprint& row : rows) {
+      words.Add(row.instant);
+      words.Add(row.cells);
+      if (words.size() == kWordsInPiece || &row == &rows.back()) emit();
+    }
+  };
+  const auto store_keys = [&](const std::vector<std::uint64_t>& keys, auto& words) {
+    words.Add(keys.begin(), keys.end());
+    if (!keys.empty()) emit();
+  };
+  const auto& [older, recent] = inputs.rows.index().generations();
+  store_rows(older.rows, *record.mutable_older_fingerprints());
+  store_rows(recent.rows, *record.mutable_recent_fingerprints());
+  store_keys(older.old_keys, *record.mutable_older());
+  store_keys(recent.old_keys, *record.mutable_recent());
+  store_keys(inputs.written.Keys(), *record.mutable_written());
+  if (inputs.rows.latest_of_forgotten() == INT64_MIN) return;
+  record.set_latest_of_forgotten(inputs.rows.latest_of_forgotten());
+  emit();
+}
+
+void Restore(const stored::RowKeys& record, InputMemory& inputs) {
+  const auto all = [](const auto& keys) {
+    return std::span(keys.data(), static_cast<std::size_t>(keys.size()));
+  };
+  inputs.rows.index().Restore(0, all(record.older_fingerprints()), all(record.older()));
+  inputs.rows.index().Restore(1, all(record.recent_fingerprints()), all(record.recent()));
+  inputs.written.Add(all(record.written()));
+  if (record.has_latest_of_forgotten())
+    inputs.rows.RestoreLatestOfForgotten(record.latest_of_forgotten());
 }
 
 }  // namespace editq

@@ -1,6 +1,7 @@
 """Runs the binary on live feeds, on loopback."""
 
 import contextlib
+import http.client
 import re
 import signal
 import socket
@@ -107,3 +108,15 @@ class Daemon(Running):
 
     def metric(self, name):
         return float(re.search(rf"^editq_{re.escape(name)} (.*)$", self.get("/metrics"), re.M)[1])
+
+    def post(self, body, path="/write", method="POST", **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.ports("HTTP")[0], timeout=60)
+        with contextlib.closing(connection):
+            connection.request(method, path, body, headers)
+            answer = connection.getresponse()
+            return answer.status, answer.read().decode()
+
+
+class Receiver(Daemon):
+    def __init__(self, folder, *args, **options):
+        super().__init__(folder, "--to", "records", *args, listen=None, **options)

@@ -67,10 +67,9 @@ def test_a_backlog_that_is_sent_again_is_skipped_and_counted(tmp_path):
         assert "two stations" not in daemon.log()
 
 
-def test_a_replay_within_a_connection_is_flagged_and_then_skipped():
-    result = rows_of(run("serve", data=headed(0, 200) + lines(0, 220)).out)
-    assert [int(r["time"]) - START for r in result] == [*range(200), 0, 1, *range(200, 220)]
-    assert [r["x_reason"] for r in result[199:203]] == ["", "time", "time", ""]
+def test_a_replay_within_a_connection_is_skipped():
+    done = run("serve", data=headed(0, 200) + lines(0, 220))
+    assert done.out == run("filter", data=headed(0, 220)).out
 
 
 def test_a_replay_keeps_the_rows_that_were_never_sent(tmp_path):

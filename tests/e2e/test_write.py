@@ -1,26 +1,14 @@
 """POST /write."""
 
 import gzip
-import http.client
 import json
 import socket
 
 import pytest
 from harness import SANITIZED, START, noisy, rows_of, run, table, verdicts, write
-from live import Daemon, until
+from live import Receiver, until
 
 DATA = table(noisy([5] * 100))
-
-
-class Receiver(Daemon):
-    def __init__(self, folder, *args):
-        super().__init__(folder, "--to", "records", *args, listen=None)
-
-    def post(self, body, path="/write", method="POST", **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", self.ports("HTTP")[0], timeout=60)
-        connection.request(method, path, body, headers)
-        answer = connection.getresponse()
-        return answer.status, answer.read().decode()
 
 
 def test_it_is_off_unless_configured(tmp_path):

@@ -98,6 +98,7 @@ void FilterRun::Unload(Load& load) {
   for (std::size_t i = 0; i < load.output.batches.size(); ++i)
     writer_.Write(*load.output.batches[i], load.output.KeysOf(i));
   WriteEvents(load.output.events);
+  WriteRepeats(load.output.repeats);
   sweep_.Free(load.output.forgotten);
   if (load.live) writer_.Flush();
   if (load.last || load.checkpoint) writer_.Finish();

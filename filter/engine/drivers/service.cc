@@ -76,6 +76,12 @@ void Service::Write(Output& output) {
     Say(fmt::format("{}; the verdicts go on without {}", error.what(),
                     Counted(output.events.size(), "event")));
   }
+  try {
+    WriteRepeats(output.repeats);
+  } catch (const std::runtime_error& error) {
+    if (!std::exchange(repeats_failed_, true))
+      Say(fmt::format("{}; the verdicts go on, and some repeats are only counted", error.what()));
+  }
   if (!output.acks.empty()) output_->Add({.acks = std::move(output.acks)});
   for (const ChannelId id : output.forgotten) recent_.Forget(id);
   sweep_.Free(output.forgotten);

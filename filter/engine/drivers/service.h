@@ -54,6 +54,7 @@ class Service final : private FileSink {
   std::unique_ptr<OutputThread> output_;
   Writer writer_;
   bool keeps_recent_;
+  bool repeats_failed_ = false;
   RecentSamples recent_;
   // When to say which settings match no channel; never, once that is done.
   std::optional<Nanoseconds> unmatched_due_;

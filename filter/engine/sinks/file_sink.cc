@@ -17,6 +17,8 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
        config.events_path == config.rejects_path)) {
     throw UsageError("the events need a file of their own: give --events another");
   }
+  if (!config.repeats_path.empty() && std::ranges::count(config.Outputs(), config.repeats_path) > 1)
+    throw UsageError("the repeats need a file of their own: give --repeats another");
   if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine.memory());
   engine.Resume(0);
   OutputFile output(config.output_path, mode);
@@ -29,6 +31,7 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
     events_file_.emplace(config.events_path, mode).Expect(events_head_->format);
     if (as_log) events_file_->Write(events_head_, "");
   }
+  if (!config.repeats_path.empty()) repeats_file_.emplace(config.repeats_path, mode);
   if (config.analysis_path.empty()) return output;
   analysis_file_.emplace(config.analysis_path, mode).Expect(config.analysis_format);
   const auto head =
@@ -57,7 +60,14 @@ void FileSink::WriteEvents(std::span<const Event> events) {
   events_file_->Write(events_head_, lines);
 }
 
+void FileSink::WriteRepeats(std::string_view lines) {
+  static const auto kHead =
+      std::make_shared<const Writer::HeadText>(Writer::HeadText{Format::kJsonl, ""});
+  if (repeats_file_ && !lines.empty()) repeats_file_->Write(kHead, lines);
+}
+
 void FileSink::Reopen() {
+  if (repeats_file_) repeats_file_->Reopen();
   if (events_file_) events_file_->Reopen();
   const std::scoped_lock lock(mutex_);
   if (analysis_file_) analysis_file_->Reopen();

@@ -22,6 +22,7 @@ class FileSink : public Sink {
   // as for AnalysisThread. Throws UsageError if there are analyses, and nowhere to write them.
   OutputFile Open(const Config& config, Engine& engine, File::Mode mode, bool patient);
   void WriteEvents(std::span<const Event> events);
+  void WriteRepeats(std::string_view lines);
   void Reopen();
   // HurryAnalyses, once `stop` is set.
   void HurryAnalysesOn(const std::atomic<bool>& stop);
@@ -37,6 +38,7 @@ class FileSink : public Sink {
   std::optional<StateFolder> state_;
   std::optional<OutputFile> events_file_;
   Writer::Head events_head_;
+  std::optional<OutputFile> repeats_file_;
   std::mutex mutex_;
   std::optional<OutputFile> analysis_file_;
   std::optional<AnalysisThread> analyses_;

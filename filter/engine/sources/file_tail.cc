@@ -36,8 +36,7 @@ FileTail::FileTail(File file, SourceMark& mark, const InputOptions& options, Com
       mark_(mark),
       place_(*mark.file),
       commons_(commons),
-      origin_(std::make_shared<const Origin>(
-          Origin{place_.stream, file_.name(), options.stamp == Stamping::kArrival})),
+      origin_(std::make_shared<const Origin>(Origin{place_.stream, file_.name()})),
       source_(commons.log, file_.name()),
       reader_(options, commons.directory, source_, Peek()),
       head_(file_.BytesAt(0, std::min<std::size_t>(place_.offset, kDigestBytes))),

@@ -64,7 +64,7 @@ void TopicReader::ReadNumber(const MqttMessage& message, double value) {
 void TopicReader::Read(const MqttMessage& message) {
   // What the broker sends again comes at the start of a connection, where repeats are looked for.
   if (std::exchange(connection_, message.connection) != message.connection)
-    origin_ = std::make_shared<const Origin>(Origin{NewStream(), "MQTT"});
+    origin_ = std::make_shared<const Origin>(Origin{NewStream(), "MQTT", "mqtt"});
   std::string_view text = message.payload;
   while (!text.empty() && IsLineEnd(text.back())) text.remove_suffix(1);
   text = Trim(text);
