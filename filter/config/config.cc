@@ -117,6 +117,7 @@ const Keys<Config> kLimitKeys{
     {"unfinished_bytes", [](Config& c, V v) { c.serve.unfinished_bytes = v.Count(1024); }},
     {"connect", [](Config& c, V v) { c.serve.connect_seconds = v.Duration(); }},
     {"remembered_rows", [](Config& c, V v) { c.remembered_rows = v.Count(0, kMostRemembered); }},
+    {"spool_bytes", [](Config& c, V v) { c.spool_bytes = v.Count(1024); }},
     {"subscriber_bytes", [](Config& c, V v) { c.serve.subscriber_bytes = v.Count(1024); }},
     {"metric_channels", [](Config& c, V v) { c.serve.metric_channels = v.Count(); }},
     {"idle", [](Config& c, V v) { c.serve.idle_seconds = v.Seconds(); }},

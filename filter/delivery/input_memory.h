@@ -31,6 +31,7 @@ struct InputMemory {
   RowMemory rows{keys};
   WrittenRows written;
   std::vector<Nanoseconds> heard;
+  std::uint64_t spool_segment = 0;  // The first whose input is not in the checkpoint.
 };
 
 }  // namespace editq

@@ -1,14 +1,9 @@
 #include "filter/delivery/journal.h"
 
-#include <fmt/core.h>
-
-#include <system_error>
-
 #include "editq/v1/checkpoint.pb.h"
 #include "filter/errors.h"
 #include "filter/formats/proto/framing.h"
 #include "filter/io/digest.h"
-#include "filter/io/log.h"
 
 namespace editq {
 namespace {
@@ -95,7 +90,6 @@ std::optional<std::size_t> Journal::Recover(const std::optional<FileStatus>& out
 
 void Journal::Add(const Stretch& stretch, std::span<const std::uint64_t> rows, bool done) {
   last_ = stretch;
-  if (broken_) return;
   v1::checkpoint::JournalEntry entry;
   entry.set_checkpoint(checkpoint_);
   entry.set_boot(boot_);
@@ -107,20 +101,13 @@ void Journal::Add(const Stretch& stretch, std::span<const std::uint64_t> rows, b
   entry.set_done(done);
   Bytes frame;
   AppendFrame(entry, frame);
-  try {
-    if (cut_at_) file_.Truncate(*std::exchange(cut_at_, std::nullopt));
-    file_.Write(frame.view());
-  } catch (const std::system_error& error) {
-    broken_ = true;
-    Say(fmt::format("{}; after a crash before the next checkpoint, rows may be written twice",
-                    error.what()));
-  }
+  if (cut_at_) file_.Truncate(*std::exchange(cut_at_, std::nullopt));
+  file_.Write(frame.view());
 }
 
 void Journal::Restart(std::uint32_t checksum) {
   Follow(checksum);
   cut_at_ = 0;
-  broken_ = false;
   Confirm();
 }
 

@@ -32,7 +32,8 @@ class Journal {
   // Adds to `written` what an earlier run wrote to its output, which may since have been rotated
   // away. If the output holds part of a write, returns where that starts.
   std::optional<std::size_t> Recover(const std::optional<FileStatus>& output, WrittenRows& written);
-  // If it can't, it says so, and notes no more until the next checkpoint.
+  // These throw std::system_error. The write must then not be made, since a later run would make
+  // it again.
   void Announce(const Stretch& stretch, std::span<const std::uint64_t> rows) {
     Add(stretch, rows, false);
   }
@@ -50,7 +51,6 @@ class Journal {
   std::uint64_t checkpoint_ = 1;
   Stretch last_;
   std::optional<std::size_t> cut_at_ = 0;  // What follows is void, and goes with the next entry.
-  bool broken_ = false;
 };
 
 }  // namespace editq

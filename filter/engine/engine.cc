@@ -17,6 +17,7 @@ constexpr Nanoseconds kOrderWait = kSecond / 10;
 // A checkpoint before its time waits at least this long, and this many times what the last took.
 constexpr Nanoseconds kShortestCheckpointPause = kSecond / 10;
 constexpr Nanoseconds kPausePerCheckpoint = 50;
+constexpr Nanoseconds kPauseAfterFailure = kSecond;
 constexpr std::size_t kJournalRowsPerChannel = 100;
 
 }  // namespace
@@ -27,7 +28,6 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
       keeps_state_(!config.state_path.empty()),
       skips_repeats_(keeps_state_),
       lists_repeats_(!config.repeats_path.empty()),
-      stamps_on_arrival_(config.input.stamp == Stamping::kArrival),
       keeps_ages_(keeps_state_ || config.kafka),
       rules_(config.channels),
       pipeline_(Plans()),
@@ -45,6 +45,11 @@ Engine::Engine(const Config& config, ChannelDirectory& directory, Sink& sink)
 Releases Engine::Advance(Step step) {
   live_ = live_ || step.now;
   changed_ = changed_ || step.batch || !step.forget.empty() || !step.news.empty();
+  if (step.batch) {
+    (replaying_ ? samples_resumed_ : samples_read_) += step.batch->values.size();
+    if (step.batch->receipt && receipts_.IsRepeat(*step.batch->receipt)) SkipBatch(step);
+  }
+  if (!replaying_) sink_.KeepInput(step);
   if (step.batch) Push(step);
   Learn(step.news);
   Releases released;
@@ -72,6 +77,7 @@ Releases Engine::Advance(Step step) {
   if (due) {
     last_checkpoint_ = SteadyTime();
     checkpoint_took_ = last_checkpoint_ - began;
+    checkpoint_failed_ = !output_.checkpoint;
     urged_ = false;
     rows_written_ = 0;
   }
@@ -82,12 +88,24 @@ Releases Engine::Advance(Step step) {
   return released;
 }
 
+void Engine::Replay(Step step) {
+  replaying_ = true;
+  step.pace = Pace::kAtOnce;
+  Advance(std::move(step));
+  replaying_ = false;
+  urged_ = true;
+}
+
 PlanSource Engine::Plans() {
   return [this](ChannelId id) { return rules_.PlanFor(directory_, id); };
 }
 
 bool Engine::IsCheckpointDue(const Step& step) const {
-  if (step.end || !changed_ || !sink_.CanCheckpoint()) return false;
+  // A checkpoint stands for all of the spool, and so must wait until that has been replayed.
+  if (step.end || replaying_ || !sink_.CanCheckpoint()) return false;
+  if (sink_.NeedsCheckpoint())
+    return !checkpoint_failed_ || SteadyTime() - last_checkpoint_ >= kPauseAfterFailure;
+  if (!changed_) return false;
   if (rows_written_ > kMostJournalRows + kJournalRowsPerChannel * pipeline_.channels().size())
     return true;
   if (!step.tick) return false;
@@ -129,7 +147,7 @@ void Engine::SkipBatch(Step& step) {
 
 void Engine::SkipRows(Step& step, std::span<const std::uint32_t> rows) {
   Batch& batch = *step.batch;
-  for (const std::uint32_t row : rows.first(lists_repeats_ ? rows.size() : 0)) {
+  for (const std::uint32_t row : rows.first(lists_repeats_ && !replaying_ ? rows.size() : 0)) {
     output_.repeats +=
         RepeatLine(batch, batch.rows[row], step.origin ? step.origin->name : "", directory_);
   }
@@ -163,7 +181,8 @@ std::span<const ChannelId> Engine::Judge(BatchPtr& batch, const Step& step) {
   const std::span<const ChannelId> ids =
       reviser_ ? batch->channels : pipeline_.Push(std::move(batch));
   if (step.now) clock_.Heard(ids, pipeline_, *step.now);
-  if (keeps_ages_) {
+  if (replaying_) clock_.Heard(ids, pipeline_, resumed_at_);
+  if (keeps_ages_ && !replaying_) {
     const Nanoseconds now = WallTime();
     for (const ChannelId id : ids) inputs_.Hear(id, now);
   }
@@ -173,8 +192,6 @@ std::span<const ChannelId> Engine::Judge(BatchPtr& batch, const Step& step) {
 void Engine::Push(Step& step) {
   Batch& batch = *step.batch;
   ChannelSet& channels = pipeline_.channels();
-  samples_read_ += batch.values.size();
-  if (batch.receipt && receipts_.IsRepeat(*batch.receipt)) SkipBatch(step);
   const std::optional<Receipt> receipt = std::exchange(batch.receipt, std::nullopt);
   const std::size_t rows = batch.rows.size();
   // A repeat is acknowledged only when its first copy, which may still be held, is written.
@@ -200,8 +217,7 @@ std::vector<std::uint64_t> Engine::DropWritten(Batch& batch) {
   keys.reserve(batch.rows.size());
   std::vector<std::uint32_t> written;
   const auto key_of = [&](const Row& row) {
-    if (row.cell_count == 0) return RowKeys::OfText(batch.TextOf(row));
-    return stamps_on_arrival_ ? inputs_.keys.OfValues(batch, row) : inputs_.keys.Of(batch, row);
+    return row.cell_count == 0 ? RowKeys::OfText(batch.TextOf(row)) : inputs_.keys.Of(batch, row);
   };
   for (std::uint32_t i = 0; i < batch.rows.size(); ++i) {
     const std::uint64_t key = key_of(batch.rows[i]) ^ RowKeys::OfRevision(batch, batch.rows[i]);
@@ -362,6 +378,8 @@ void Engine::Forget(const std::vector<ChannelId>& ids) {
     output_.forgotten.push_back(id);
   }
   inputs_.Forget(ids);
+  // A replay of the spool forgets nothing, and might then pass the limit of channels.
+  urged_ = true;
 }
 
 std::string Engine::Summary(const RejectLog& log) const {

@@ -28,6 +28,8 @@ class Engine {
 
   // Judges what the step brings, and gives the sink all that is ready.
   Releases Advance(Step step);
+  // The same for a step from the spool, which an earlier run had taken.
+  void Replay(Step step);
   // Starts the clock for channels that came from a checkpoint.
   void Resume(Nanoseconds now);
   // Takes the new checks and delay, and keeps every window.
@@ -78,7 +80,6 @@ class Engine {
   bool keeps_state_;
   bool skips_repeats_;
   bool lists_repeats_;
-  bool stamps_on_arrival_;
   bool keeps_ages_;
   ChannelRules rules_;
   Pipeline pipeline_;
@@ -92,6 +93,7 @@ class Engine {
   FaultLog faults_;
   Output output_;
   bool live_ = false;
+  bool replaying_ = false;
   Nanoseconds resumed_at_ = 0;
   std::uint64_t samples_resumed_ = 0;
   std::uint64_t samples_read_ = 0;
@@ -103,6 +105,7 @@ class Engine {
   double checkpoint_seconds_ = 0;
   std::int64_t last_checkpoint_ = SteadyTime();
   Nanoseconds checkpoint_took_ = 0;
+  bool checkpoint_failed_ = false;
   // Since that checkpoint.
   bool changed_ = false;
   bool urged_ = false;

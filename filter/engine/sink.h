@@ -5,6 +5,7 @@
 
 #include "filter/analysis/accumulator.h"
 #include "filter/delivery/receipts.h"
+#include "filter/engine/step.h"
 
 namespace editq {
 
@@ -31,12 +32,16 @@ class Sink {
  public:
   virtual ~Sink() = default;
 
+  // Once for each step, before its input is judged.
+  virtual void KeepInput(const Step& /*step*/) {}
   // Once for each step. It may take what it likes out of `output`.
   virtual void Write(Output& output) = 0;
   // Windows come singly, since one batch can close more of them than fit in memory.
   virtual void Analyse(const std::shared_ptr<const AnalysisOptions>& /*options*/,
                        Window&& /*window*/) {}
   virtual bool CanCheckpoint() const { return false; }
+  // Whether only a checkpoint can make room for more input.
+  virtual bool NeedsCheckpoint() const { return false; }
 };
 
 }  // namespace editq

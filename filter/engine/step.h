@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -24,6 +25,9 @@ struct Step {
   bool end = false;
   // It ends before its input does, so a checkpoint may keep what is held.
   bool interrupted = false;
+  // Only for the daemon. It is told, on the thread that judges, whether the input of this step and
+  // of all before it may be acknowledged.
+  std::function<void(bool safe)> confirm{};
 };
 
 }  // namespace editq

@@ -14,6 +14,7 @@
 #include "filter/net/intake.h"
 #include "filter/net/mqtt/bridge.h"
 #include "filter/net/publisher.h"
+#include "filter/net/write_route.h"
 // After asio.h, which prepares for Asio.
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/signal_set.hpp>
@@ -27,6 +28,7 @@ constexpr std::size_t kMostUnjudgedBytes = std::size_t{2} << 20U;
 constexpr std::size_t kMostUnwrittenBytes = std::size_t{4} << 20U;
 constexpr std::size_t kBatchOverhead = 2048;
 constexpr double kUnhealthySeconds = 10;
+constexpr std::string_view kSpoolStuck = "the spool is full, and no checkpoint can be written";
 // After SIGTERM: how long what senders have already sent is still read, and then how long the last
 // acknowledgements and subscribers get.
 constexpr Nanoseconds kLongestDrain = 2 * kSecond;
@@ -50,10 +52,17 @@ class Daemon {
     log_.Open(config_.rejects_path, File::Mode::kAppend);
     const ServeOptions& options = config_.serve;
     if (options.publish) publisher_.emplace(io_, options, guard_);
+    if (options.mqtt) {
+      mqtt_ = MakeMqttBridge(config_,
+                             {io_, directory_, log_, [this](Step step) { Submit(std::move(step)); },
+                              [this] { return Congested(); }});
+    }
+    if (!service_.Recover()) std::rethrow_exception(output_failure_);
     if (options.http) {
       http_.emplace(io_, *options.http, guard_, [this](HttpRequest request, auto respond) {
-        request.is_post ? intake_->Post(std::move(request), respond)
-                        : Answer(request.path, request.query, std::move(respond));
+        if (!request.is_post) return Answer(request.path, request.query, std::move(respond));
+        if (service_.spool_stuck()) return respond(WriteError(503, kSpoolStuck));
+        intake_->Post(std::move(request), respond);
       });
       const std::size_t largest = config_.input.max_message_bytes;
       http_->TakePosts({[this](std::string_view path) { return intake_->TakesPosts(path); },
@@ -64,10 +73,6 @@ class Daemon {
                                  [this](Step step) { Submit(std::move(step)); },
                                  [this] { return Congested(); }, [this] { return Now(); }},
                     [this](const std::exception_ptr& failure) { StdinEnded(failure); });
-    if (!options.mqtt) return;
-    mqtt_ = MakeMqttBridge(config_,
-                           {io_, directory_, log_, [this](Step step) { Submit(std::move(step)); },
-                            [this] { return Congested(); }});
   }
 
   int Run() {
@@ -101,7 +106,8 @@ class Daemon {
     };
     const auto failed = [this](std::exception_ptr failure) {
       output_failure_ = std::move(failure);
-      io_.stop();
+      // What has been read still goes into the spool.
+      asio::post(io_, [this] { StopIntake(false); });
     };
     return {{written, failed},
             [this](const Writer::Head& head, std::string_view bytes) {
@@ -109,7 +115,16 @@ class Daemon {
             },
             [this](Output& output) {
               if (mqtt_) mqtt_->Publish(output);
-            }};
+            },
+            [this](const std::exception_ptr& failure) { Fail(failure); }};
+  }
+
+  // From any thread.
+  void Fail(const std::exception_ptr& failure) {
+    asio::post(io_, [this, failure] {
+      if (!failure_) failure_ = failure;
+      StopIntake(false);
+    });
   }
 
   // Whatever goes wrong, what has been taken in is still written.
@@ -119,10 +134,7 @@ class Daemon {
         io.run();
         return;
       } catch (const std::exception&) {
-        asio::post(io_, [this, failure = std::current_exception()] {
-          if (!failure_) failure_ = failure;
-          StopIntake(false);
-        });
+        Fail(std::current_exception());
       }
     }
   }
@@ -138,7 +150,7 @@ class Daemon {
 
   bool Congested() {
     const auto over = [this] {
-      return unjudged_bytes_ > kMostUnjudgedBytes ||
+      return unjudged_bytes_ > kMostUnjudgedBytes || service_.spool_full() ||
              service_.output().queued_bytes() > kMostUnwrittenBytes ||
              (mqtt_ && mqtt_->unpublished_bytes() > kMostUnwrittenBytes);
     };
@@ -192,7 +204,8 @@ class Daemon {
           !intake_->paused();
       quiet_ticks_ = quiet ? quiet_ticks_ + 1 : 0;
       if (quiet_ticks_ >= 3 || SteadyTime() > deadline_) StopIntake(false);
-    } else if (phase_ == Phase::kWriting && stopped_ && service_.output().queued_bytes() == 0) {
+    } else if (phase_ == Phase::kWriting && stopped_ &&
+               (service_.output().queued_bytes() == 0 || service_.output().failed())) {
       phase_ = Phase::kLeaving;
       deadline_ = SteadyTime() + kLongestFarewell;
     } else if (phase_ == Phase::kLeaving) {
@@ -275,6 +288,7 @@ class Daemon {
     const double stalled = service_.output().StalledSeconds();
     if (path == "/healthz") {
       if (OutOfDescriptors()) return respond({503, "out of file descriptors\n"});
+      if (service_.spool_stuck()) return respond({503, fmt::format("{}\n", kSpoolStuck)});
       if (const std::string trouble = mqtt_ ? mqtt_->Trouble() : ""; !trouble.empty())
         return respond({503, trouble + "\n"});
       return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}
@@ -302,6 +316,7 @@ class Daemon {
     own.Single("failed_reloads_total", "Reloads that found a bad configuration.", failed_reloads_);
     own.Single("output_queue_bytes", "Bytes that wait for the main output.",
                service_.output().queued_bytes());
+    own.Single("spool_bytes", "Bytes of input in the spool.", service_.spool_bytes());
     own.Family("output_stalled_seconds", "How long the current write has taken.");
     own.Add(stalled);
     OnJudge([this, own, respond = std::move(respond), now = Now(),

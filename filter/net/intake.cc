@@ -144,9 +144,12 @@ void Intake::Post(HttpRequest request, const HttpServer::Respond& respond) {
   if (const std::optional<HttpReply> refusal = ApplyWriteQuery(request.query, source.input))
     return respond(*refusal);
   Open(std::make_shared<Wire>(io_, std::move(request.body), request.peer), source,
-       [respond](const Inlet& inlet, const std::exception_ptr& failure) {
-         respond(failure ? WriteError(400, CauseOf(failure))
-                         : WriteOutcome(inlet.read_to_end(), inlet.source()));
+       [this, respond](const Inlet& inlet, const std::exception_ptr& failure) {
+         const HttpReply reply = failure ? WriteError(400, CauseOf(failure))
+                                         : WriteOutcome(inlet.read_to_end(), inlet.source());
+         commons_.submit({.confirm = [respond, reply](bool safe) {
+           respond(safe ? reply : WriteError(503, "editq could not keep it: send it again"));
+         }});
        });
 }
 

@@ -97,6 +97,9 @@ class Saver {
     }
     stored::RowKeys& keys = *entry_.mutable_row_keys();
     Store(inputs, keys, [&] { Emit(keys); });
+    if (inputs.spool_segment <= 1) return;
+    entry_.set_spool_segment(inputs.spool_segment);
+    Emit(entry_);
   }
 
   void SaveRow(ParkedRow& row) {
@@ -167,6 +170,7 @@ class Loader {
       if (entry.has_source())
         memory_.inputs.sources[entry.source().key()] = Restored(entry.source());
       if (entry.has_group()) LoadGroup(entry.group());
+      if (entry.has_spool_segment()) memory_.inputs.spool_segment = entry.spool_segment();
       if (entry.has_row_keys()) Restore(entry.row_keys(), memory_.inputs);
     }
     Require(std::ranges::all_of(channels_, [](const Channel& c) { return c.rows_owed == 0; }),

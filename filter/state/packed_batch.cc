@@ -117,7 +117,7 @@ void BatchPacker::Name(ChannelId id, stored::PackedBatch& head) {
   name.set_standard_name(std::string(directory_.StandardName(id)));
 }
 
-void BatchPacker::Pack(const Batch& batch, stored::PackedBatch& head, Bytes& out) {
+void BatchPacker::PackRows(const Batch& batch, stored::PackedBatch& head, Bytes& out) {
   if (layouts_.size() == kMostPackedLayouts) layouts_.clear();
   const auto [layout, added] =
       layouts_.try_emplace(batch.layout, static_cast<std::uint32_t>(layouts_.size()));
@@ -151,7 +151,6 @@ void BatchPacker::Pack(const Batch& batch, stored::PackedBatch& head, Bytes& out
     last = row;
   }
   out.EndAt(at);
-  out.Append(batch.text.view());
 }
 
 void BatchUnpacker::Learn(const stored::PackedBatch& head) {

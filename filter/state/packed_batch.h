@@ -17,7 +17,12 @@ class BatchPacker {
   explicit BatchPacker(const ChannelDirectory& directory) : directory_(directory) {}
 
   // Fills all of `head` but its body, and appends the body to `out`.
-  void Pack(const Batch& batch, v1::checkpoint::PackedBatch& head, Bytes& out);
+  void Pack(const Batch& batch, v1::checkpoint::PackedBatch& head, Bytes& out) {
+    PackRows(batch, head, out);
+    out.Append(batch.text.view());
+  }
+  // The same, but for the batch's text, which the caller appends.
+  void PackRows(const Batch& batch, v1::checkpoint::PackedBatch& head, Bytes& out);
   // The number is about to change hands.
   void Forget(ChannelId id) {
     if (id < named_.size()) named_[id] = false;

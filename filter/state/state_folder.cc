@@ -25,8 +25,12 @@ File Lock(const std::string& path) {
 
 }  // namespace
 
-StateFolder::StateFolder(const std::string& path)
-    : checkpoint_path_(path + "/checkpoint"), lock_(Lock(path)), journal_(path + "/journal") {}
+StateFolder::StateFolder(const std::string& path, bool sync)
+    : path_(path),
+      checkpoint_path_(path + "/checkpoint"),
+      lock_(Lock(path)),
+      journal_(path + "/journal"),
+      spool_(path, sync) {}
 
 void StateFolder::Load(const Memory& memory) {
   if (!std::filesystem::exists(checkpoint_path_)) return;
@@ -46,17 +50,26 @@ void StateFolder::Load(const Memory& memory) {
 }
 
 File StateFolder::Draft(const Memory& memory) {
+  memory.inputs.spool_segment = spool_.Seal();
   File draft(checkpoint_path_ + ".new", File::Mode::kReplace);
-  SaveCheckpoint(memory, [&](std::string_view bytes) {
-    draft.Write(bytes);
-    draft_checksum_ = ChecksumAtEnd(bytes);
-  });
+  try {
+    SaveCheckpoint(memory, [&](std::string_view bytes) {
+      draft.Write(bytes);
+      draft_checksum_ = ChecksumAtEnd(bytes);
+    });
+  } catch (const std::system_error&) {
+    // On a full disk, the spool and the output need its room.
+    std::error_code ignored;
+    std::filesystem::remove(draft.name(), ignored);
+    throw;
+  }
   drafted_ = true;
   return draft;
 }
 
 void StateFolder::Commit(File& draft) {
   ReplaceWith(draft, checkpoint_path_);
+  spool_.Release();
   journal_.Restart(draft_checksum_);
   drafted_ = false;
 }

@@ -35,16 +35,23 @@ FilterRun::FilterRun(const Config& config, const std::vector<std::string>& paths
     : config_(*WithInputsChecked(config, paths, follow)),
       directory_(config.max_channels),
       output_(Open(config, engine_, WriteMode(config), true)),
-      writer_(config.output, directory_,
-              [this](const Writer::Head& head, Bytes& bytes) {
-                output_.Write(head, bytes.view(), writer_.contents().keys);
-                samples_written_ += writer_.contents().samples;
-              }),
-      feed_(MakeFeed(paths, follow)) {
+      writer_(config.output, directory_, [this](const Writer::Head& head, Bytes& bytes) {
+        output_.Write(head, bytes.view(), writer_.contents().keys);
+        samples_written_ += writer_.contents().samples;
+      }) {
+  if (follow) {
+    engine_.SkipRepeats();
+    writer_.KeepOldestFirst();
+  }
+  // The spool may know of later places in the files than the checkpoint does.
+  Recover(engine_, [this](Step step) {
+    Load load{true, false, {}, {}};
+    judged_ = &load;
+    engine_.Replay(std::move(step));
+    Unload(load);
+  });
+  feed_ = MakeFeed(paths, follow);
   log_.Open(config.rejects_path, WriteMode(config));
-  if (!follow) return;
-  engine_.SkipRepeats();
-  writer_.KeepOldestFirst();
 }
 
 std::unique_ptr<Feed> FilterRun::MakeFeed(const std::vector<std::string>& paths, bool follow) {
@@ -78,12 +85,12 @@ void FilterRun::RecordFailure() {
 Step FilterRun::Read(bool stop) {
   Step step{.end = true};
   try {
-    if (stop) feed_->Stop();
+    if (stop || spool_failure()) feed_->Stop();
     if (!output_failed_) step = feed_->Next();
   } catch (const std::exception&) {
     RecordFailure();
   }
-  step.interrupted = stop;
+  step.interrupted = stop || spool_failure();
   if (step.now) step.forget = sweep_.Due(*step.now);
   return step;
 }
@@ -151,6 +158,7 @@ void FilterRun::Run(const std::atomic<bool>& stop) {
     Work(stop, crew, 0);
   }
   engine_.pipeline().ShareWith(nullptr);
+  if (spool_failure()) std::rethrow_exception(spool_failure());
   if (failure_) std::rethrow_exception(failure_);
 }
 

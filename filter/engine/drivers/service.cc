@@ -9,6 +9,7 @@ namespace {
 
 // From the first samples, or a reload, the other stations have this long to be heard.
 constexpr Nanoseconds kUnmatchedWait = 5 * kSecond;
+constexpr std::size_t kMostQueuedInRecovery = std::size_t{4} << 20U;
 
 }  // namespace
 
@@ -16,6 +17,7 @@ Service::Service(const Config& config, ChannelDirectory& directory, IdleSweep& s
     : sweep_(sweep),
       encoded_(std::move(events.encoded)),
       judged_(std::move(events.judged)),
+      spool_failed_event_(std::move(events.spool_failed)),
       engine_(config, directory, *this),
       writer_(config.output, directory,
               [this](const Writer::Head& head, Bytes& bytes) {
@@ -35,10 +37,23 @@ Service::Service(const Config& config, ChannelDirectory& directory, IdleSweep& s
                                            std::move(events.output));
 }
 
+bool Service::Recover() {
+  FileSink::Recover(engine_, [this](Step step) {
+    if (output_->AwaitAtMost(kMostQueuedInRecovery)) engine_.Replay(std::move(step));
+  });
+  return output_->AwaitAtMost(0);
+}
+
 void Service::Advance(Step step) {
   step.pace = Pace::kAtOnce;
   MentionUnmatched(step);
+  const std::function<void(bool)> confirm = std::move(step.confirm);
   engine_.Advance(std::move(step));
+  if (confirm) {
+    SyncSpool();
+    confirm(state() != nullptr ? !spool_failure() : !output_->failed());
+  }
+  if (spool_failure()) spool_failed_event_(spool_failure());
 }
 
 void Service::MentionUnmatched(const Step& step) {
@@ -85,12 +100,14 @@ void Service::Write(Output& output) {
   if (!output.acks.empty()) output_->Add({.acks = std::move(output.acks)});
   for (const ChannelId id : output.forgotten) recent_.Forget(id);
   sweep_.Free(output.forgotten);
+  if (!output.checkpoint) return;
   try {
-    if (output.checkpoint) Checkpoint();
+    Checkpoint();
   } catch (const std::system_error& error) {
-    Say(fmt::format("no checkpoint this time: {}", error.what()));
+    if (!spool_stuck()) Say(fmt::format("no checkpoint this time: {}", error.what()));
     output.checkpoint = false;
   }
+  checkpoint_failed_ = !output.checkpoint;
 }
 
 void Service::Reload(const Config* config) {

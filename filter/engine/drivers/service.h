@@ -11,7 +11,8 @@
 namespace editq {
 
 // The daemon's side of the engine: it judges what the inputs submit, encodes it for the output
-// thread, and keeps the checkpoint. It belongs to one thread, apart from output().
+// thread, and keeps the checkpoint. It belongs to one thread, apart from output() and
+// the spool's size.
 class Service final : private FileSink {
  public:
   struct Events {
@@ -20,10 +21,15 @@ class Service final : private FileSink {
     std::function<void(const Writer::Head&, std::string_view)> encoded;
     // Sees each step's verdicts and events.
     std::function<void(Output&)> judged;
+    // The spool can't be written, so the daemon must stop. It is called after each step from then.
+    std::function<void(std::exception_ptr)> spool_failed;
   };
 
   Service(const Config& config, ChannelDirectory& directory, IdleSweep& sweep, Events events);
 
+  // Judges and writes what the last run left in the spool. It comes before all input, so that a
+  // run whose output is still full takes none. Returns false if the output has failed.
+  bool Recover();
   void Advance(Step step);
   void Reload(const Config* config);
   // With a state folder, held samples go into the checkpoint unless the input has `ended`.
@@ -35,6 +41,10 @@ class Service final : private FileSink {
   }
 
   using FileSink::HurryAnalyses;
+  using FileSink::spool_bytes;
+  using FileSink::spool_full;
+  // From any thread: the spool is full, and the checkpoint that would empty it has failed.
+  bool spool_stuck() const { return checkpoint_failed_ && spool_full(); }
 
   Ledger LedgerWith(const RejectLog& log) const;
   const Engine& engine() const { return engine_; }
@@ -50,11 +60,13 @@ class Service final : private FileSink {
   IdleSweep& sweep_;
   std::function<void(const Writer::Head&, std::string_view)> encoded_;
   std::function<void(Output&)> judged_;
+  std::function<void(std::exception_ptr)> spool_failed_event_;
   Engine engine_;
   std::unique_ptr<OutputThread> output_;
   Writer writer_;
   bool keeps_recent_;
   bool repeats_failed_ = false;
+  std::atomic<bool> checkpoint_failed_ = false;
   RecentSamples recent_;
   // When to say which settings match no channel; never, once that is done.
   std::optional<Nanoseconds> unmatched_due_;

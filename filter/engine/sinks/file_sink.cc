@@ -1,7 +1,10 @@
 #include "filter/engine/sinks/file_sink.h"
 
+#include <fmt/core.h>
+
 #include "filter/config/field_log_file.h"
 #include "filter/errors.h"
+#include "filter/io/log.h"
 
 namespace editq {
 
@@ -19,7 +22,13 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
   }
   if (!config.repeats_path.empty() && std::ranges::count(config.Outputs(), config.repeats_path) > 1)
     throw UsageError("the repeats need a file of their own: give --repeats another");
-  if (!config.state_path.empty()) state_.emplace(config.state_path).Load(engine.memory());
+  if (!config.state_path.empty()) {
+    state_.emplace(config.state_path, config.serve.sync).Load(engine.memory());
+    spooled_.emplace(state_->spool(), engine.memory().directory);
+    most_spool_bytes_ = config.spool_bytes;
+    syncs_spool_ = config.serve.sync;
+    spools_files_ = config.input.stamp == Stamping::kArrival;
+  }
   engine.Resume(0);
   OutputFile output(config.output_path, mode);
   if (config.output.format) output.Expect(*config.output.format);
@@ -41,6 +50,37 @@ OutputFile FileSink::Open(const Config& config, Engine& engine, File::Mode mode,
     analysis_file_->Write(head, bytes.view());
   });
   return output;
+}
+
+void FileSink::Recover(Engine& engine, const std::function<void(Step)>& replay) {
+  if (!spooled_) return;
+  std::uint64_t samples = 0;
+  try {
+    spooled_->Recover(engine.memory().inputs.spool_segment, [&](Step step) {
+      if (step.batch) samples += step.batch->values.size();
+      replay(std::move(step));
+    });
+  } catch (const CheckpointError& error) {
+    throw CheckpointError(fmt::format("the spool in {} is unusable, and is left as it is: {}",
+                                      state_->path(), error.what()));
+  }
+  if (samples > 0) Inform(fmt::format("resumed {} from the spool", Counted(samples, "sample")));
+}
+
+void FileSink::WithSpool(const std::function<void()>& action) try {
+  if (spooled_ && !spool_failed_) action();
+} catch (const std::system_error&) {
+  spool_failure_ = std::current_exception();
+  spool_failed_ = true;
+}
+
+// A file that is read once, with its own times, gives the same rows when it is read again.
+void FileSink::KeepInput(const Step& step) {
+  if (step.now || spools_files_) WithSpool([&] { spooled_->Add(step); });
+}
+
+void FileSink::SyncSpool() {
+  if (syncs_spool_) WithSpool([this] { state_->spool().Sync(); });
 }
 
 void FileSink::Analyse(const std::shared_ptr<const AnalysisOptions>& options, Window&& window) {

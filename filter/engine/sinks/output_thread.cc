@@ -65,6 +65,12 @@ bool OutputThread::AwaitCheckpoint() const {
   return !failed_;
 }
 
+bool OutputThread::AwaitAtMost(std::size_t bytes) const {
+  while (queued_bytes_ > bytes && !failed_)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  return !failed_;
+}
+
 double OutputThread::StalledSeconds() const {
   const std::int64_t since = busy_since_;
   return since == 0 ? 0 : static_cast<double>(SteadyTime() - since) / kSecond;
@@ -90,8 +96,8 @@ void OutputThread::Work() {
     try {
       Do(job);
     } catch (const std::exception&) {
-      failed_ = true;
       events_.failed(std::current_exception());
+      failed_ = true;
       return;
     }
     busy_since_ = 0;

@@ -52,6 +52,9 @@ class OutputThread {
   std::uint64_t samples_written() const { return samples_written_; }
   // Waits until no checkpoint is queued. Returns false if the output has failed.
   bool AwaitCheckpoint() const;
+  // The same, until no more than so many bytes are.
+  bool AwaitAtMost(std::size_t bytes) const;
+  bool failed() const { return failed_; }
   // How long the current write has taken.
   double StalledSeconds() const;
 
