@@ -1,70 +1,16 @@
 """Against a real mosquitto, on loopback."""
 
-import contextlib
-import getpass
 import json
-import shutil
-import socket
-import subprocess
 import urllib.error
 
 import pytest
+from broker import Mosquitto, await_acknowledged, needs_mosquitto
 from certificates import Authority, identity
 from harness import START, noisy, rows_of, run, write
 from live import Daemon, closed_port, free_port, until
 
-paho = pytest.importorskip("paho.mqtt.client")
-pytestmark = pytest.mark.skipif(not shutil.which("mosquitto"), reason="mosquitto is absent")
+pytestmark = needs_mosquitto
 TOPICS = 'subscribe = "#"\nverdict_topic = "qc/verdicts"\nevent_topic = "qc/events"\n'
-
-
-class Mosquitto:
-    def __init__(self, folder, more=""):
-        self.port, self.log = free_port(), folder / "broker.log"
-        self.settings = write(
-            folder,
-            "broker.conf",
-            f"user {getpass.getuser()}\npersistence true\npersistence_location {folder}/\n"
-            "max_queued_messages 0\nallow_anonymous true\nset_tcp_nodelay true\n"
-            f"listener {self.port} 127.0.0.1\n{more}",
-        )
-
-    def __enter__(self):
-        with self.log.open("ab") as log:
-            self.process = subprocess.Popen(["mosquitto", "-c", self.settings], stderr=log)
-        until(self.answers)
-        return self
-
-    def __exit__(self, *_):
-        self.process.terminate()
-        self.process.wait()
-
-    def answers(self):
-        assert self.process.poll() is None, self.log.read_text()
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-    def restart(self):
-        self.__exit__()
-        self.__enter__()
-
-    @contextlib.contextmanager
-    def client(self):
-        """It has a persistent session, and keeps what editq publishes in `heard`."""
-        client = paho.Client("tester", clean_session=False)
-        client.heard, subscribed = [], []
-        client.on_message = lambda _, __, m: client.heard.append((m.topic, json.loads(m.payload)))
-        client.on_subscribe = lambda *_: subscribed.append(True)
-        client.reconnect_delay_set(1, 1)
-        client.connect("127.0.0.1", self.port)
-        client.subscribe("qc/#", 1)
-        client.loop_start()
-        until(lambda: subscribed)
-        try:
-            yield client
-        finally:
-            client.disconnect()
-            client.loop_stop()
 
 
 class Bridge(Daemon):
@@ -87,13 +33,6 @@ def readings(count):
 
 def publish(client, messages, topic="north"):
     return [client.publish(topic, message, 1) for message in messages]
-
-
-def await_acknowledged(receipts):
-    # paho gives a message that it has queued for a later connection this code, and keeps it.
-    for receipt in receipts:
-        receipt.rc = paho.MQTT_ERR_SUCCESS
-    until(lambda: all(receipt.is_published() for receipt in receipts))
 
 
 def test_channels_are_named_from_topics(tmp_path):
@@ -167,9 +106,43 @@ def test_nothing_is_lost_when_the_broker_and_then_editq_restart_in_mid_feed(tmp_
             rows = rows_of(daemon.stop())
         times = {row["time"] for row in rows}
         until(lambda: {v["time"] for t, v in client.heard if "verdicts" in t} == times)
-    # The few that are sent twice, and not known for repeats at once, are flagged.
-    firsts = [float(row["value"]) for row in rows if "time" not in row["reason"]]
-    assert firsts == [json.loads(message)["x"] for message in messages]
+    assert [float(row["value"]) for row in rows] == [json.loads(text)["x"] for text in messages]
+
+
+def test_a_backlog_outlasts_a_full_output_and_kill_9(tmp_path):
+    messages, settings = readings(4000), ('subscribe = "#"', "--state", tmp_path / "state")
+    command = "serve", "-c", tmp_path / "c.toml", *settings[1:]
+    with Mosquitto(tmp_path) as broker, broker.client() as client:
+        with Bridge(tmp_path, broker.port, *settings) as daemon:
+            daemon.await_broker()
+            daemon.stop()
+        await_acknowledged(publish(client, messages))
+        for _ in range(3):
+            run(*command, "-o", "/dev/full", status=1)
+        for _ in range(2):
+            with Bridge(tmp_path, broker.port, *settings) as daemon:
+                daemon.await_broker()
+        with Bridge(tmp_path, broker.port, *settings) as daemon:
+            daemon.await_lines(4001)
+            rows = rows_of(daemon.stop())
+    assert [float(row["value"]) for row in rows] == [json.loads(text)["x"] for text in messages]
+
+
+def test_a_message_is_acknowledged_only_once_it_is_in_the_spool(tmp_path):
+    settings = 'subscribe = "#"', "--state", tmp_path / "state"
+    with Mosquitto(tmp_path) as broker, broker.client() as client:
+        with Bridge(tmp_path, broker.port, *settings) as daemon:
+            daemon.await_broker()
+            for name in ("spool.1", "checkpoint.new"):
+                (tmp_path / "state" / name).symlink_to("/dev/full")
+            daemon.path.unlink()
+            daemon.path.symlink_to("/dev/full")
+            publish(client, readings(10))
+            assert daemon.process.wait(60) == 1
+        for path in (daemon.path, *(tmp_path / "state").iterdir()):
+            path.unlink()
+        with Bridge(tmp_path, broker.port, *settings) as daemon:
+            daemon.await_messages(10)
 
 
 def test_verdicts_wait_for_a_broker_that_is_away_and_their_loss_is_an_error(tmp_path):

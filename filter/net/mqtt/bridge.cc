@@ -35,7 +35,7 @@ class MosquittoBridge final : public MqttBridge {
 
   void StopReading() override {
     if (!inbox_) return;
-    inbox_->link().Stop();
+    inbox_->Close();
     while (ReadOne()) {
     }
   }
@@ -47,6 +47,7 @@ class MosquittoBridge final : public MqttBridge {
   std::size_t unpublished_bytes() const override { return outbox_ ? outbox_->bytes() : 0; }
 
   void Close() override {
+    if (inbox_) inbox_->link().Stop();
     if (const std::size_t left = outbox_ ? outbox_->AwaitEmpty(kLastPatience) : 0; left > 0) {
       throw std::runtime_error(
           fmt::format("the MQTT broker has not taken {}; the main output has every verdict",
@@ -81,6 +82,11 @@ class MosquittoBridge final : public MqttBridge {
     if (!message) return false;
     ++messages_;
     reader_.Read(*message);
+    if (message->ends_burst) {
+      host_.submit({.confirm = [this](bool safe) {
+        if (safe) inbox_->Confirm();
+      }});
+    }
     return true;
   }
 

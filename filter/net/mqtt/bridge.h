@@ -25,7 +25,7 @@ class MqttBridge {
   // Reads the messages that wait, as far as the output has room.
   virtual void Resume() = 0;
   virtual bool paused() const = 0;
-  // Leaves the broker, and hands on every message that it has acknowledged.
+  // Hands on the messages that it has, and leaves the rest to the broker.
   virtual void StopReading() = 0;
 
   // From the thread that judges.

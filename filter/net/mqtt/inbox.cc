@@ -50,7 +50,7 @@ void MqttInbox::Subscribed(int id, int granted_qos) {
   Inform("subscribed to " + filter);
 }
 
-bool MqttInbox::Turn(mosquitto* /*client*/) { return bytes_ < kMostInboxBytes; }
+bool MqttInbox::Turn(mosquitto* /*client*/) { return !closed_ && burst_bytes_ < kMostInboxBytes; }
 
 void MqttInbox::Receive(const mosquitto_message& message) {
   if (IsUnder(message.topic, options_.verdict_topic) ||
@@ -65,10 +65,29 @@ void MqttInbox::Receive(const mosquitto_message& message) {
   last_arrival_ = std::max(last_arrival_ + 1000, WallTime());
   const std::string_view payload(static_cast<const char*>(message.payload),
                                  static_cast<std::size_t>(message.payloadlen));
+  burst_.push_back({message.topic, std::string(payload), last_arrival_, connections_});
+  burst_bytes_ += WeightOf(burst_.back());
+}
+
+void MqttInbox::EndBurst() {
+  if (burst_.empty()) return;
+  burst_.back().ends_burst = true;
+  burst_bytes_ = 0;
+  ++unconfirmed_;
   const std::scoped_lock lock(mutex_);
-  messages_.push_back({message.topic, std::string(payload), last_arrival_, connections_});
-  bytes_ += WeightOf(messages_.back());
-  if (messages_.size() == 1) arrived_();
+  if (!closed_) std::ranges::move(burst_, std::back_inserter(messages_));
+  burst_.clear();
+  arrived_();
+}
+
+void MqttInbox::Confirm() {
+  --unconfirmed_;
+  link_.Wake();
+}
+
+void MqttInbox::Close() {
+  const std::scoped_lock lock(mutex_);
+  closed_ = true;
 }
 
 std::optional<MqttMessage> MqttInbox::Take() {
@@ -76,7 +95,6 @@ std::optional<MqttMessage> MqttInbox::Take() {
   if (messages_.empty()) return std::nullopt;
   MqttMessage message = std::move(messages_.front());
   messages_.pop_front();
-  if (bytes_.fetch_sub(WeightOf(message)) >= kMostInboxBytes) link_.Wake();
   return message;
 }
 

@@ -130,6 +130,9 @@ std::string MqttLink::Prepare(mosquitto* client) {
   mosquitto_log_callback_set(client, [](mosquitto*, void* self, int level, const char* text) {
     if (level == MOSQ_LOG_ERR && kSelf(self).refusal_.empty()) kSelf(self).refusal_ = text;
   });
+  // libmosquitto acknowledges a message before it hands it over. Told that it is on threads, it
+  // only queues that packet, until mosquitto_loop_write is called.
+  mosquitto_threaded_set(client, persistent_);
   mosquitto_int_option(client, MOSQ_OPT_SEND_MAXIMUM, kMostInFlight);
   mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, 1);
   int result =
@@ -159,17 +162,32 @@ void MqttLink::Greeted(mosquitto* client, int code, int flags) {
   party_.Connected(client, (flags & 1) != 0);
 }
 
+int MqttLink::ReadBurst(mosquitto* client, bool& more) {
+  int result = MOSQ_ERR_SUCCESS;
+  more = true;
+  for (int i = 0; more && i < kPacketsPerTurn && result == MOSQ_ERR_SUCCESS; ++i) {
+    errno = 0;
+    result = mosquitto_loop_read(client, 1);
+    more = errno != EAGAIN && connected_ && party_.Turn(client);
+  }
+  const int error = errno;
+  party_.EndBurst();
+  errno = error;
+  return result;
+}
+
 std::string MqttLink::Converse(mosquitto* client) {
   const Nanoseconds began = SteadyTime();
   // TLS may hold packets that the socket no longer shows.
   for (bool more = false; !stopping_;) {
     if (!connected_ && static_cast<double>(SteadyTime() - began) > connect_seconds_ * kSecond)
       return "it does not answer";
-    const bool reads = !connected_ || party_.Turn(client);
+    const bool settled = !connected_ || party_.Settled();
+    const bool reads = !connected_ || (settled && party_.Turn(client));
     const int socket = mosquitto_socket(client);
     if (socket < 0) return CauseOf(MOSQ_ERR_CONN_LOST);
     // During a TLS handshake it always wants to write.
-    const bool writes = connected_ && mosquitto_want_write(client);
+    const bool writes = connected_ && settled && mosquitto_want_write(client);
     const short ready =
         Wait(socket, static_cast<short>((reads ? POLLIN : 0) | (writes ? POLLOUT : 0)),
              reads && more ? 0 : (connected_ ? 500 : 10));
@@ -179,14 +197,10 @@ std::string MqttLink::Converse(mosquitto* client) {
         error != 0)
       return std::generic_category().message(error);
     if (!reads && (ready & POLLHUP) != 0) return CauseOf(MOSQ_ERR_CONN_LOST);
-    int result = MOSQ_ERR_SUCCESS;
-    more = more || reads;
-    for (int i = 0; reads && more && i < kPacketsPerTurn && result == MOSQ_ERR_SUCCESS; ++i) {
-      errno = 0;
-      result = mosquitto_loop_read(client, 1);
-      more = errno != EAGAIN && connected_ && party_.Turn(client);
-    }
-    if (result == MOSQ_ERR_SUCCESS && mosquitto_want_write(client))
+    // The last burst's acknowledgements go first, or they would wait for the next one's.
+    int result = writes ? mosquitto_loop_write(client, 1) : MOSQ_ERR_SUCCESS;
+    if (result == MOSQ_ERR_SUCCESS && reads) result = ReadBurst(client, more);
+    if (result == MOSQ_ERR_SUCCESS && !connected_ && mosquitto_want_write(client))
       result = mosquitto_loop_write(client, 1);
     if (result == MOSQ_ERR_SUCCESS) result = mosquitto_loop_misc(client);
     if (result != MOSQ_ERR_SUCCESS) return CauseOf(result);
@@ -199,8 +213,10 @@ std::string MqttLink::Converse(mosquitto* client) {
 void MqttLink::Leave(mosquitto* client) {
   const int socket = dup(mosquitto_socket(client));
   const Nanoseconds until = SteadyTime() + kSecond;
-  mosquitto_disconnect(client);
-  while (mosquitto_socket(client) >= 0 && SteadyTime() < until &&
+  // The goodbye would go behind any acknowledgements that must not be sent.
+  const bool settled = party_.Settled();
+  settled ? mosquitto_disconnect(client) : shutdown(socket, SHUT_WR);
+  while (settled && mosquitto_socket(client) >= 0 && SteadyTime() < until &&
          mosquitto_loop_write(client, 1) == MOSQ_ERR_SUCCESS) {
     Wait(socket, POLLOUT, 10);
   }

@@ -23,6 +23,11 @@ class MqttLink {
     virtual void Connected(mosquitto* client, bool session_was_kept) = 0;
     // Before each wait. Returns whether more should be read from the broker now.
     virtual bool Turn(mosquitto* client) = 0;
+    // While this is false, nothing is sent to the broker, and so nothing is acknowledged. Nothing
+    // more is read either.
+    virtual bool Settled() const { return true; }
+    // After each run of reads.
+    virtual void EndBurst() {}
     virtual void Receive(const mosquitto_message& /*message*/) {}
     virtual void Subscribed(int /*id*/, int /*granted_qos*/) {}
     virtual void Published(int /*id*/) {}
@@ -50,6 +55,7 @@ class MqttLink {
   // Each returns why the connection has ended, or nothing.
   std::string Prepare(mosquitto* client);
   std::string Converse(mosquitto* client);
+  int ReadBurst(mosquitto* client, bool& more);
   void Leave(mosquitto* client);
   void Greeted(mosquitto* client, int code, int flags);
   short Wait(int socket, short events, int milliseconds) const;

@@ -12,6 +12,7 @@ struct MqttMessage {
   std::string payload;
   Nanoseconds arrival = 0;
   std::uint64_t connection = 0;
+  bool ends_burst = false;
 };
 
 // Turns MQTT's messages into batches, with channels that are named from their topics.
