@@ -1,7 +1,7 @@
-// Measures the daemon on loopback: its throughput beside stdin's, its delay at half that load, and
-// its memory with many connections and channels.
+// Measures the daemon on loopback: its throughput beside stdin's, what --state costs, its delay at
+// half that load, and its memory with many connections and channels.
 //
-//   daemon_load PATH/TO/editq
+//   daemon_load PATH/TO/editq [--spool]
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -13,6 +13,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <filesystem>
 
 #include "bench/feeds.h"
 #include "filter/io/clock.h"
@@ -24,6 +25,7 @@ namespace {
 constexpr std::size_t kRows = 2'000'000;
 constexpr std::size_t kChannels = 8;
 constexpr std::size_t kLookAhead = 15;
+constexpr int kAttempts = 5;
 
 void Check(bool holds, const char* what) {
   if (!holds) throw std::runtime_error(what);
@@ -77,11 +79,11 @@ class Child {
     return std::stod(status.substr(status.find("VmHWM:") + 6)) / 1024;
   }
 
-  // Ends it, and checks that its closing line counts these samples.
+  // Ends it, and checks that its ledger counts these samples.
   void Stop(std::size_t samples, bool by_signal) {
     close(streams_[0]);
     if (by_signal) kill(pid_, SIGTERM);
-    LogAfter(WithCommas(samples) + " samples in");
+    LogAfter(WithCommas(samples) + " read = ");
     waitpid(pid_, nullptr, 0);
     close(streams_[1]);
     close(streams_[2]);
@@ -111,21 +113,44 @@ void Finish(int connection) {
   close(connection);
 }
 
+double RateOfOneRun(const std::string& editq, const std::string& feed, bool tcp, int threads,
+                    const std::string& state = {}) {
+  std::vector<std::string> words{editq,       tcp ? "serve" : "filter", "-o", "/dev/null",
+                                 "--threads", std::to_string(threads)};
+  if (tcp) words.insert(words.end(), {"--listen", "0"});
+  if (!state.empty()) words.insert(words.end(), {"--state", state});
+  Child child(words);
+  const int input = tcp ? child.Connect() : child.input();
+  const std::int64_t start = SteadyTime();
+  WriteAll(input, feed);
+  if (tcp) Finish(input);
+  child.Stop(kRows * kChannels, tcp);
+  return kRows * kChannels * 1e9 / static_cast<double>(SteadyTime() - start);
+}
+
 double SamplesPerSecond(const std::string& editq, const std::string& feed, bool tcp, int threads) {
   double best = 0;
-  for (int attempt = 0; attempt < 5; ++attempt) {
-    std::vector<std::string> words{editq,       tcp ? "serve" : "filter", "-o", "/dev/null",
-                                   "--threads", std::to_string(threads)};
-    if (tcp) words.insert(words.end(), {"--listen", "0"});
-    Child child(words);
-    const int input = tcp ? child.Connect() : child.input();
-    const std::int64_t start = SteadyTime();
-    WriteAll(input, feed);
-    if (tcp) Finish(input);
-    child.Stop(kRows * kChannels, tcp);
-    best = std::max(best, kRows * kChannels * 1e9 / static_cast<double>(SteadyTime() - start));
-  }
+  for (int attempt = 0; attempt < kAttempts; ++attempt)
+    best = std::max(best, RateOfOneRun(editq, feed, tcp, threads));
   return best;
+}
+
+// Over TCP, with and without a state folder by turns, so that both meet the same machine.
+void MeasureSpool(const std::string& editq, const std::string& feed) {
+  const std::string state =
+      std::filesystem::temp_directory_path() / fmt::format("editq-{}", getpid());
+  for (const int threads : {1, 2}) {
+    double plain = 0;
+    double spooled = 0;
+    for (int attempt = 0; attempt < kAttempts; ++attempt) {
+      plain = std::max(plain, RateOfOneRun(editq, feed, true, threads));
+      spooled = std::max(spooled, RateOfOneRun(editq, feed, true, threads, state));
+      std::filesystem::remove_all(state);
+    }
+    fmt::print("TCP on {}: {:.1f} M samples/s; with --state {:.1f}, which is {:.0f}% less\n",
+               Counted(static_cast<std::size_t>(threads), "thread"), plain / 1e6, spooled / 1e6,
+               100 * (1 - spooled / plain));
+  }
 }
 
 void PrintDelays(std::string_view what, std::vector<float>& delays) {
@@ -258,12 +283,14 @@ void MeasureMemory(const std::string& editq, Format format) {
   child.Stop(kConnections * kChannelsEach * kRounds * kRowsEach, true);
 }
 
-void Run(const std::string& editq) {
+void Run(const std::string& editq, bool only_spool) {
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
   const std::string feed = SimulatedFeed({.channels = kChannels}, Format::kTable, kRows);
+  MeasureSpool(editq, feed);
+  if (only_spool) return;
   const double by_pipe = SamplesPerSecond(editq, feed, false, 1);
   const double by_tcp = SamplesPerSecond(editq, feed, true, 1);
   const double by_two = SamplesPerSecond(editq, feed, true, 2);
@@ -281,6 +308,7 @@ void Run(const std::string& editq) {
 }  // namespace editq
 
 int main(int argc, char** argv) {
-  if (argc != 2) return 2;
-  editq::Run(argv[1]);
+  const bool only_spool = argc == 3 && std::string_view(argv[2]) == "--spool";
+  if (argc != 2 && !only_spool) return 2;
+  editq::Run(argv[1], only_spool);
 }
