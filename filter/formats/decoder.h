@@ -10,6 +10,7 @@
 #include "filter/model/batch.h"
 #include "filter/model/channel_directory.h"
 #include "filter/text/text.h"
+#include "filter/text/time/clock_context.h"
 
 namespace editq {
 
@@ -113,6 +114,9 @@ class LineDecoder {
   // What the rows so far mean for those to come, such as their date.
   virtual std::vector<std::int64_t> State() const { return {}; }
   virtual void Resume(std::span<const std::int64_t> /*state*/) {}
+  // The part of that which holds whatever the layout. See TimeReader.
+  virtual ClockContext Clock() const { return {}; }
+  virtual void Rejoin(const ClockContext& /*clock*/) {}
 };
 
 // JSON Lines or line protocol, if the first lines are; otherwise nothing. Line protocol with no

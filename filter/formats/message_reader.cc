@@ -115,7 +115,7 @@ void MessageReader::Read(std::string_view message, Nanoseconds time,
                          const std::function<void(ChannelId)>& seen) {
   time_ = time;
   context_.line = 1;
-  context_.last_stamp = -kSecond;
+  if (!keeps_counting_) context_.last_stamp = -kSecond;
   try {
     if (options_.format ? options_.format == Format::kProto : StartsAsProto(message))
       return ReadProto(message, seen);

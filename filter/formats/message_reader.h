@@ -19,6 +19,8 @@ class MessageReader {
 
   // Calls seen(channel) for the samples that it adds. `time` stamps those that have none.
   void Read(std::string_view message, Nanoseconds time, const std::function<void(ChannelId)>& seen);
+  // Rows that are stamped with their numbers then count on from one message to the next.
+  void KeepCounting() { keeps_counting_ = options_.stamp == Stamping::kRowNumber; }
   // Hands on the batch that is open.
   void Flush();
 
@@ -35,6 +37,7 @@ class MessageReader {
   DecodeContext context_;
   std::function<void(BatchPtr)> emit_;
   Nanoseconds time_ = 0;
+  bool keeps_counting_ = false;
   Bytes text_;
   std::string signature_;
   std::map<std::string, Known> known_;  // By what the first line looks like.

@@ -38,6 +38,7 @@ std::string Reader::Memory() const {
   SourceMemory memory = learned_;
   memory.last_stamp = context_.last_stamp;
   if (decoder_) memory.state = decoder_->State();
+  if (decoder_) memory.clock = decoder_->Clock();
   if (memory.kind == SourceMemory::Kind::kTable) {
     memory.text = table_->Digest();
     memory.provisional = table()->provisional;
@@ -53,6 +54,7 @@ void Reader::Recall(std::string_view memory, std::uint64_t next_line) {
   if (continuing_) bytes_.AssumePlain();
   recalled_ = memory.size() <= kLongestMemory ? SourceMemory::Unpacked(memory) : std::nullopt;
   if (!recalled_) return;
+  learned_.clock = recalled_->clock;
   recalled_table_ = KnownTable::Recalled(*recalled_, options_);
   if (options_.stamp != Stamping::kArrival) context_.last_stamp = recalled_->last_stamp;
 }
@@ -111,6 +113,7 @@ BatchPtr Reader::DecodeLines() {
       if (divided) reviewed_bytes_ = lines_.lines().size();
     } else if (decoder_->layout() == batch->layout) {
       learned_.state = decoder_->State();
+      learned_.clock = decoder_->Clock();
       decoder_.reset();
     }
   }

@@ -44,6 +44,10 @@ class Reader {
   // How many of the bytes fed are not yet in a batch or rejected. Empty if the input can't be
   // resumed from an offset: it is packed, converted, proto, provisional or newest first.
   std::optional<std::size_t> unread_bytes() const;
+  // Whether the times of the rows to come may depend on the last row.
+  bool counts_on_last_row() const {
+    return options_.stamp == Stamping::kRowNumber || !options_.timezone.empty();
+  }
   std::uint64_t next_line() const { return context_.line; }
   // Input that is kept here: lines that wait, an unfinished one, or part of a message.
   std::size_t held_bytes() const;
@@ -81,6 +85,7 @@ class Reader {
   bool DetectOtherFormat(Format format, Patience patience);
   bool DetectDelimited(Patience patience);
   std::optional<TableSpec> DetectAfresh(Patience patience, DateOrder order);
+  std::optional<TableSpec> DetectWithKnownOrder(Patience patience);
   bool UseRecalledTable(bool resume);
   void StartTable(std::string_view remark);
   void RejectFirstLine(std::string_view cause);

@@ -79,6 +79,25 @@ std::optional<TableSpec> Reader::DetectAfresh(Patience patience, DateOrder order
   return DetectTable(lines_.lines(), options, patience, further);
 }
 
+// Dates that leave their order open are read as the source's earlier ones were.
+std::optional<TableSpec> Reader::DetectWithKnownOrder(Patience patience) {
+  const DateOrder known = learned_.clock.order;
+  try {
+    std::optional<TableSpec> spec = DetectAfresh(patience, DateOrder::kUnknown);
+    if (spec || known == DateOrder::kUnknown) return spec;
+  } catch (const InputError&) {
+    if (known == DateOrder::kUnknown) throw;
+    std::optional<TableSpec> spec = DetectAfresh(patience, known);
+    if (spec) {
+      spec->warnings.push_back("its dates are read as " +
+                               std::string(kDateOrderNames[static_cast<std::size_t>(known)]) +
+                               ", as the earlier ones were. --date-order settles it");
+    }
+    return spec;
+  }
+  return DetectAfresh(patience, known);
+}
+
 bool Reader::DetectDelimited(Patience patience) {
   const std::string_view lines = lines_.lines();
   const TableSpec* const before = recalled_table_ ? &recalled_table_->spec() : nullptr;
@@ -86,7 +105,9 @@ bool Reader::DetectDelimited(Patience patience) {
   const bool familiar = fits || (before != nullptr && HasHeaderOf(lines, *before));
   std::optional<TableSpec> spec;
   try {
-    spec = DetectAfresh(patience, familiar ? before->time.order : DateOrder::kUnknown);
+    spec = familiar && before->time.order != DateOrder::kUnknown
+               ? DetectAfresh(patience, before->time.order)
+               : DetectWithKnownOrder(patience);
     if (!spec) return false;
   } catch (const InputError&) {
     if (!fits) throw;
@@ -172,6 +193,7 @@ bool Reader::Detect() {
     next_attempt_bytes_ = size + 1 + (patience == Patience::kPlenty || size > 4096 ? size / 2 : 0);
     if (!DetectAnyFormat(patience)) return false;
   }
+  if (started_ || !continuing_) decoder_->Rejoin(learned_.clock);
   started_ = true;
   next_attempt_bytes_ = 0;
   return true;

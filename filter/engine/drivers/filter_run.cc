@@ -64,6 +64,7 @@ std::unique_ptr<Feed> FilterRun::MakeFeed(const std::vector<std::string>& paths,
                          });
   if (!follow && !resumable) {
     auto feed = std::make_unique<FileFeed>(paths, options, directory_, log_);
+    feed->KeepClock();
     feed->SetLayoutWait(config_.LayoutWait());
     if (state() != nullptr) feed->Remember(engine_.sources());
     return feed;

@@ -43,6 +43,8 @@ struct FileFeed::Input {
         reader(feed.options_, feed.directory_, source, size ? Peek(feed.peek_buffer_) : FilePeek()),
         timer(feed.layout_wait_),
         origin(std::make_shared<const Origin>(Origin{NewStream(), file.name()})) {
+    if (feed.keeps_clock_ && feed.input_)
+      reader.Recall(SourceMemory::WithClockOf({}, feed.input_->reader.Memory()));
     if (feed.layouts_ && (!size || path == "-"))
       page.emplace(*feed.layouts_, "pipe " + path, true, reader);
   }

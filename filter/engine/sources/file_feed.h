@@ -48,6 +48,8 @@ class FileFeed final : public Feed {
 
   // Pipes then start from the layouts that they had, and steps tell of new ones.
   void Remember(const SourceMarks& marks) { layouts_.emplace(marks); }
+  // Each file then goes on with the order of dates, the hour and the count of rows of the last.
+  void KeepClock() { keeps_clock_ = true; }
   // The files will be read again when they have grown, so a last line that looks cut is rejected.
   void ExpectGrowth() { growing_ = true; }
   void SetLayoutWait(Nanoseconds wait) { layout_wait_ = wait; }
@@ -76,6 +78,7 @@ class FileFeed final : public Feed {
   bool stopped_ = false;
   bool cut_short_ = false;
   bool growing_ = false;
+  bool keeps_clock_ = false;
   ReadingProgress progress_;
 };
 

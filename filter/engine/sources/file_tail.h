@@ -41,6 +41,7 @@ class FileTail {
   bool resting() const { return resting_; }
   // It can read no more: its reader has ended, or the file no longer holds what was read.
   bool spent() const { return ended_ || overwritten_; }
+  std::string Memory() const { return reader_.Memory(); }
   File& file() { return file_; }
   std::size_t position() const { return position_; }
   const std::shared_ptr<const Origin>& origin() const { return origin_; }

@@ -20,6 +20,9 @@ constexpr Nanoseconds kSecondLook = 5 * kSecond;
 constexpr Nanoseconds kQuietToRetire = kMinute;
 constexpr std::size_t kMostOpenFiles = 64;
 constexpr std::size_t kStepsAfterStop = 32;
+constexpr std::string_view kFilesClockLead = "files ";
+
+std::string ClockKey(const FilePlace& place) { return std::string(kFilesClockLead) + place.prefix; }
 
 }  // namespace
 
@@ -29,6 +32,9 @@ Follower::Follower(std::vector<Source> sources, const std::vector<std::string>& 
       mode_(mode),
       commons_{directory, log, mode == Mode::kOnce},
       roster_(sources_, outputs, marks, mode == Mode::kOnce) {
+  for (const auto& [key, mark] : marks) {
+    if (key.starts_with(kFilesClockLead)) clocks_[key] = mark;
+  }
   for (const Source& source : sources_) {
     RefuseOverwriting({&source.files, 1}, outputs);
     if (!FindFiles(source.files).empty()) continue;
@@ -74,6 +80,10 @@ bool Follower::BeginTurn(Entry& entry) {
     if (file.Status().value_or(FileStatus{}).inode != entry.place().inode ||
         !Holds(file, entry.place()))
       return false;
+    if (!entry.place().has_rows) {
+      entry.mark.layout =
+          SourceMemory::WithClockOf(entry.mark.layout, clocks_[ClockKey(entry.place())].layout);
+    }
     entry.tail =
         std::make_unique<FileTail>(std::move(file), entry.mark, entry.source->input, commons_);
   }
@@ -85,6 +95,12 @@ bool Follower::BeginTurn(Entry& entry) {
   }
   entry.tail->BeginTurn();
   return true;
+}
+
+void Follower::KeepClock(Entry& entry, Step& step) {
+  const std::string key = ClockKey(entry.place());
+  clocks_[key] = {SourceMemory::WithClockOf({}, entry.tail->Memory()), false, WallTime()};
+  step.news.push_back({key, clocks_[key]});
 }
 
 void Follower::EndTurn(Entry& entry, Step& step) {
@@ -137,6 +153,7 @@ void Follower::Read(Entry& entry, Step& step) {
     return;
   }
   step.origin = entry.tail->origin();
+  if (step.batch) KeepClock(entry, step);
   // If the file is as the scan saw it, that scan has found all that was rotated before it.
   if (step.batch && !before.has_rows && entry.tail->file().Status() == entry.looked_at)
     entry.place().rotated_since = 0;

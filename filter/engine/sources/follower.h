@@ -40,6 +40,7 @@ class Follower final : public Feed {
   void Scan(Step& step);
   bool BeginTurn(Entry& entry);
   void Read(Entry& entry, Step& step);
+  void KeepClock(Entry& entry, Step& step);
   void EndTurn(Entry& entry, Step& step);
   void Fail(Entry& entry, std::string_view cause, Step& step);
 
@@ -47,6 +48,8 @@ class Follower final : public Feed {
   Mode mode_;
   FileTail::Commons commons_;
   FileRoster roster_;
+  // For each prefix, the clock of the file that was read last, from which the next file goes on.
+  SourceMarks clocks_;
   std::deque<Entry*> due_;
   std::deque<Entry*> open_;  // The one read longest ago is first.
   std::int64_t next_scan_ = 0;

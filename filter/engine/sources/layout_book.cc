@@ -44,14 +44,17 @@ LayoutBook::Page::Page(LayoutBook& book, std::string key, bool keeps_guesses, Re
 }
 
 void LayoutBook::Page::Update(const Batch* batch, std::vector<SourceNews>& news) {
-  if (batch == nullptr ? !layout_ : std::exchange(layout_, batch->layout) == batch->layout) return;
+  const bool is_new = batch != nullptr && std::exchange(layout_, batch->layout) != batch->layout;
+  if (!layout_ || (batch != nullptr && !is_new && !reader_.counts_on_last_row())) return;
+  const std::string memory = reader_.Memory();
+  if (memory.empty()) return;
   const bool named = reader_.table() != nullptr && reader_.table()->has_header;
-  const auto found = book_.marks_.find(key_);
-  const bool was_named = found != book_.marks_.end() && found->second.named;
-  if (!named && (was_named || !keeps_guesses_)) return;
   SourceMark& mark = book_.marks_[key_];
+  const bool was_named = mark.named;
+  const bool keeps_layout = named || (keeps_guesses_ && !was_named);
   const std::size_t size_before = mark.layout.size();
-  mark = {reader_.Memory(), named, WallTime()};
+  mark = {keeps_layout ? memory : SourceMemory::WithClockOf(mark.layout, memory),
+          named || was_named, WallTime()};
   book_.bytes_ += mark.layout.size() - size_before;
   news.push_back({key_, mark, named && !was_named});
   book_.MakeRoom(news);

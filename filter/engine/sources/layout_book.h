@@ -20,7 +20,7 @@ class LayoutBook {
   class Page {
    public:
     // Gives the reader what is known under `key`. Where several senders may share a key, a layout
-    // that was only guessed should not be kept.
+    // that was only guessed should not be kept. The source's clock always is.
     Page(LayoutBook& book, std::string key, bool keeps_guesses, Reader& reader);
 
     // After each batch, and with none at the end.

@@ -24,6 +24,8 @@ class JsonDecoder final : public LineDecoder {
   std::shared_ptr<const Layout> layout() const override { return layout_; }
   std::vector<std::int64_t> State() const override { return time_.State(); }
   void Resume(std::span<const std::int64_t> state) override { time_.Resume(state); }
+  ClockContext Clock() const override { return time_.Context(); }
+  void Rejoin(const ClockContext& clock) override { time_.Rejoin(clock); }
 
   std::size_t Decode(Batch& batch, std::size_t offset) override {
     // Looking the names up for each batch is what keeps them from being forgotten.

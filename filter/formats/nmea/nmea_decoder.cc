@@ -44,6 +44,8 @@ class NmeaDecoder final : public LineDecoder {
 
   std::shared_ptr<const Layout> layout() const override { return NmeaLayout(); }
 
+  ClockContext Clock() const override { return time_.Context(); }
+  void Rejoin(const ClockContext& clock) override { time_.Rejoin(clock); }
   std::vector<std::int64_t> State() const override {
     std::vector<std::int64_t> state = time_.State();
     state.insert(state.end(), {day_, clock_});

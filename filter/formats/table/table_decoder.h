@@ -21,6 +21,8 @@ class TableDecoder final : public LineDecoder {
   std::shared_ptr<const Layout> layout() const override { return layout_; }
   std::vector<std::int64_t> State() const override;
   void Resume(std::span<const std::int64_t> state) override;
+  ClockContext Clock() const override { return time_.Context(); }
+  void Rejoin(const ClockContext& clock) override { time_.Rejoin(clock); }
 
  private:
   // What to do with each column, packed for the row loop.

@@ -17,7 +17,9 @@ constexpr std::size_t kLongestKnownPayload = 8192;
 TopicReader::Known::Known(TopicReader& owner, const std::string& topic, InputOptions options)
     : source(owner.host_.log, "the topic " + Quoted(topic)),
       reader(std::move(options), owner.host_.directory, source,
-             [&owner](BatchPtr batch) { owner.Submit(std::move(batch)); }) {}
+             [&owner](BatchPtr batch) { owner.Submit(std::move(batch)); }) {
+  reader.KeepCounting();
+}
 
 TopicReader::TopicReader(const Config& config, MqttBridge::Host host)
     : input_(config.input), pattern_(config.serve.mqtt->prefix), host_(std::move(host)) {}

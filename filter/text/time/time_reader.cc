@@ -117,9 +117,9 @@ const char* TimeReader::ReadIso(const char* at, Nanoseconds& time) {
   } else if (*at == ' ' && !IsDigit(at[1])) {
     return nullptr;  // A zone or "PM" may follow.
   } else {
-    time = style_.zone.ToUtc(local, Earliest());
+    time = ToUtc(style_.zone, local);
   }
-  last_ = time;
+  SetLast(time);
   return at;
 }
 
@@ -141,7 +141,7 @@ std::optional<Nanoseconds> TimeReader::Take(std::string& cause) {
   cause.clear();
   const std::optional<Nanoseconds> time = Combine(cause);
   if (time) {
-    last_ = std::min(*time, kLatest);
+    SetLast(std::min(*time, kLatest));
   } else if (cause.empty()) {
     std::string written;
     for (std::size_t i = 0; i < kTimeParts; ++i) {
@@ -165,7 +165,7 @@ std::optional<Nanoseconds> TimeReader::ReadCount() {
   if (!style_.count_is_local) return time;
   if (time > kLatest || time < -kLatest) return std::nullopt;
   if (unit == kDay) time = ToMillisecond(time);
-  return style_.zone.ToUtc(time, Earliest());
+  return ToUtc(style_.zone, time);
 }
 
 std::optional<Nanoseconds> TimeReader::DayFromParts() const {
@@ -258,18 +258,18 @@ std::optional<Nanoseconds> TimeReader::DayOf(const Stamp& stamp, std::string& ca
 
 std::optional<Nanoseconds> TimeReader::InZone(Nanoseconds local, std::string_view name,
                                               std::string& cause) {
-  if (name.empty()) return style_.zone.ToUtc(local, Earliest());
+  if (name.empty()) return ToUtc(style_.zone, local);
   if (const std::optional<Nanoseconds> offset = ReadOffset(name)) return local - *offset;
   if (name != named_zone_.name()) {
     std::optional<Zone> zone = Zone::Named(name);
-    if (!zone && style_.zone.name() != "UTC") return style_.zone.ToUtc(local, Earliest());
+    if (!zone && style_.zone.name() != "UTC") return ToUtc(style_.zone, local);
     if (!zone) {
       cause = fmt::format("the time zone {} is not known: give --timezone", Quoted(name));
       return std::nullopt;
     }
     named_zone_ = *std::move(zone);
   }
-  return named_zone_.ToUtc(local, Earliest());
+  return ToUtc(named_zone_, local);
 }
 
 // Returns false if there is such a part, and it is no date.
@@ -338,6 +338,33 @@ void TimeReader::Resume(std::span<const std::int64_t> state) {
   if (state[2] > -kLatest && state[2] < kLatest) day_ = state[2];
   clock_ = state[3];
   style_.origin = state[4];
+}
+
+ClockContext TimeReader::Context() const {
+  const bool rises = before_last_ < last_ && Elapsed(before_last_, last_) <= kHour;
+  return {style_.order, last_, rises ? last_ - before_last_ : rejoined_step_};
+}
+
+void TimeReader::Rejoin(const ClockContext& context) {
+  if (style_.order == DateOrder::kUnknown) style_.order = context.order;
+  if (context.last < -kLatest) return;
+  last_ = std::min(context.last, kLatest);
+  rejoined_step_ = std::clamp<Nanoseconds>(context.step, 0, kHour);
+  rejoining_ = true;
+}
+
+// Of the two times that a local one can be in autumn, the one nearer to where the source was. One
+// that is sent again, or much later, must not be moved to the second hour for being late.
+Nanoseconds TimeReader::NearestToExpected(Zone& zone, Nanoseconds local) {
+  constexpr double kFarthest = 2.0 * kHour;
+  rejoining_ = false;
+  const Nanoseconds first = zone.ToUtc(local, INT64_MIN);
+  const Nanoseconds second = zone.ToUtc(local, INT64_MAX);
+  if (style_.repeats && first == last_) return first;
+  const auto distance = [expected = last_ + rejoined_step_](Nanoseconds time) {
+    return Elapsed(std::min(time, expected), std::max(time, expected));
+  };
+  return distance(second) <= std::min(distance(first), kFarthest) ? second : first;
 }
 
 }  // namespace editq

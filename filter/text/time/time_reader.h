@@ -6,9 +6,11 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "filter/text/time/calendar.h"
+#include "filter/text/time/clock_context.h"
 #include "filter/text/time/stamp.h"
 #include "filter/text/time/zone.h"
 
@@ -83,8 +85,18 @@ class TimeReader {
   static constexpr std::size_t kStateSize = 5;
   std::vector<std::int64_t> State() const;
   void Resume(std::span<const std::int64_t> state);
+  // The same for input that need not go on where the last ended: it may repeat the last rows.
+  ClockContext Context() const;
+  void Rejoin(const ClockContext& context);
 
  private:
+  Nanoseconds ToUtc(Zone& zone, Nanoseconds local) {
+    return rejoining_ ? NearestToExpected(zone, local) : zone.ToUtc(local, Earliest());
+  }
+  Nanoseconds NearestToExpected(Zone& zone, Nanoseconds local);
+  void SetLast(Nanoseconds time) {
+    if (time != last_) before_last_ = std::exchange(last_, time);
+  }
   bool ReadIsoMinute(const char* at);
   bool Has(TimePart part) const { return (present_ >> static_cast<unsigned>(part) & 1U) != 0; }
   std::string_view Text(TimePart part) const { return parts_[static_cast<std::size_t>(part)]; }
@@ -104,6 +116,9 @@ class TimeReader {
   unsigned present_ = 0;
   std::string joined_;
   Nanoseconds last_ = INT64_MIN;
+  Nanoseconds before_last_ = INT64_MIN;
+  Nanoseconds rejoined_step_ = 0;
+  bool rejoining_ = false;          // No local time has been read since Rejoin.
   std::optional<Nanoseconds> day_;  // Of the last row or date line,
   Nanoseconds clock_ = 0;           // and the time of that day.
   Zone named_zone_;
