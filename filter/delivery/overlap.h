@@ -43,6 +43,7 @@ struct Overlap {
   bool is_replay() const { return lead >= kLeadOfReplay; }
   bool is_new_clock() const { return lead <= kLeadOfNewClock; }
 
+  Nanoseconds first_time = 0;
   Nanoseconds last_time = 0;
   std::int32_t lead = 0;
   std::optional<std::uint32_t> last_values{};  // Of the last equal row,

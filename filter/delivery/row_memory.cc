@@ -10,6 +10,7 @@ namespace {
 
 // Equal rows beyond this are skipped for good.
 constexpr std::size_t kMostHeldBytes = std::size_t{32} << 20U;
+constexpr std::size_t kMostOverlaps = 4;  // Of one channel.
 
 }  // namespace
 
@@ -44,7 +45,7 @@ std::vector<BatchPtr> RowMemory::LetGo(Overlap& overlap) {
 
 // All of the overlap's rows in this batch have had their say.
 void RowMemory::Decide(Work& work, Run& run) {
-  Overlap& overlap = run.overlaps.current;
+  Overlap& overlap = run.overlaps.back();
   const bool open = overlap.lead < Overlap::kLeadToLetGo;
   if (overlap.is_new_clock()) {
     std::ranges::move(LetGo(overlap), std::back_inserter(work.sifted.recovered));
@@ -60,32 +61,41 @@ void RowMemory::Decide(Work& work, Run& run) {
 void RowMemory::EndRun(ChannelId lead) {
   tracks_[lead].overlapping = false;
   const auto found = runs_.find(lead);
-  Overlaps& overlaps = found->second.overlaps;
-  LetGo(overlaps.current);
-  if (overlaps.interrupted) LetGo(*overlaps.interrupted);
+  for (Overlap& overlap : found->second.overlaps) LetGo(overlap);
   runs_.erase(found);
 }
 
 // Its current overlap is the one that a row at this time belongs to. An overlap lasts while the
 // times rise.
-RowMemory::Run& RowMemory::RunFor(Work& work, ChannelId lead, Nanoseconds time) {
+RowMemory::Run& RowMemory::RunFor(Work& work, ChannelId lead, Nanoseconds time, bool same_stream) {
   Run& run = runs_[lead];
-  auto& [current, interrupted] = run.overlaps;
-  if (!std::exchange(tracks_[lead].overlapping, true)) return run;
-  if (time < current.last_time) {
-    Decide(work, run);
-    if (current.is_new_clock() || (!interrupted && !current.is_replay())) {
-      if (interrupted) LetGo(*interrupted);
-      interrupted = std::exchange(current, {});
+  std::vector<Overlap>& overlaps = run.overlaps;
+  const auto drop = [&](std::size_t i) {
+    LetGo(overlaps[i]);
+    overlaps.erase(overlaps.begin() + static_cast<std::ptrdiff_t>(i));
+  };
+  const auto is_within_the_one_before = [&] {
+    const std::size_t last = overlaps.size() - 1;
+    return last > 0 && !overlaps[last].is_new_clock() &&
+           overlaps[last].first_time >= overlaps[last - 1].first_time;
+  };
+  if (std::exchange(tracks_[lead].overlapping, true)) {
+    const Nanoseconds last_time = overlaps.back().last_time;
+    if (time > last_time || (time == last_time && same_stream)) {
+      while (overlaps.size() > 1 && time > overlaps[overlaps.size() - 2].last_time) {
+        Decide(work, run);
+        drop(overlaps.size() - (is_within_the_one_before() ? 1 : 2));
+      }
+      return run;
     }
-    LetGo(current);
-    current = {};
-  } else if (interrupted && time > interrupted->last_time) {
     Decide(work, run);
-    if (!current.is_new_clock()) std::swap(current, *interrupted);
-    LetGo(*interrupted);
-    interrupted.reset();
+    // A second retry of the same rows adds nothing to the first.
+    if (overlaps.back().is_replay() ||
+        (is_within_the_one_before() && last_time == overlaps[overlaps.size() - 2].last_time))
+      drop(overlaps.size() - 1);
+    if (overlaps.size() >= kMostOverlaps) drop(0);
   }
+  overlaps.push_back({.first_time = time});
   return run;
 }
 
@@ -94,12 +104,12 @@ void RowMemory::Examine(Work& work, const Row& row, Fingerprint fingerprint, boo
   const Track& track = tracks_[lead];
   // A logger that is faster than its stamps gives the same row twice, and means it.
   if (same_stream && (track.overlapping ? runs_[lead].last_was_new &&
-                                              row.time == runs_[lead].overlaps.current.last_time
+                                              row.time == runs_[lead].overlaps.back().last_time
                                         : row.time == track.latest))
     return Remember(fingerprint);
 
-  Run& run = RunFor(work, lead, row.time);
-  Overlap& overlap = run.overlaps.current;
+  Run& run = RunFor(work, lead, row.time, same_stream);
+  Overlap& overlap = run.overlaps.back();
   overlap.last_time = row.time;
   if (!same_stream) overlap.StartStream();
   const Match match = index_.Find(fingerprint, keys_.Of(work.batch, row));
@@ -166,27 +176,24 @@ void RowMemory::Forget(std::span<const ChannelId> ids) {
     if (std::ranges::any_of(overlap.held, has_one)) LetGo(overlap);
   };
   for (auto& [lead, run] : runs_) {
-    purge(run.overlaps.current);
-    if (run.overlaps.interrupted) purge(*run.overlaps.interrupted);
+    std::ranges::for_each(run.overlaps, purge);
   }
 }
 
-const RowMemory::Overlaps* RowMemory::FindOverlaps(ChannelId id) const {
+std::span<const Overlap> RowMemory::OverlapsOf(ChannelId id) const {
   const auto found = runs_.find(id);
-  return found == runs_.end() ? nullptr : &found->second.overlaps;
+  return found == runs_.end() ? std::span<const Overlap>() : found->second.overlaps;
 }
 
-void RowMemory::Restore(ChannelId id, Track track, std::optional<Overlaps> overlaps) {
+void RowMemory::Restore(ChannelId id, Track track, std::vector<Overlap> overlaps) {
   if (id >= tracks_.size()) tracks_.resize(id + 1);
-  track.overlapping = overlaps && track.stream != 0;
+  track.overlapping = !overlaps.empty() && track.stream != 0;
   tracks_[id] = track;
   if (!track.overlapping) return;
-  const auto weigh = [this](const Overlap& overlap) {
+  for (const Overlap& overlap : overlaps) {
     for (const BatchPtr& batch : overlap.held) held_bytes_ += batch->held_bytes();
-  };
-  weigh(overlaps->current);
-  if (overlaps->interrupted) weigh(*overlaps->interrupted);
-  runs_[id].overlaps = *std::move(overlaps);
+  }
+  runs_[id].overlaps = std::move(overlaps);
 }
 
 }  // namespace editq

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -41,11 +40,6 @@ class RowMemory {
     std::uint64_t stream = 0;           // Of the last row; 0 if there has been none.
     bool overlapping = false;           // The last row was not the latest.
   };
-  struct Overlaps {
-    Overlap current;
-    // One that a replay of its own last rows has broken into. It goes on when they are past.
-    std::optional<Overlap> interrupted{};
-  };
 
   explicit RowMemory(RowKeys& keys) : keys_(keys) {}
 
@@ -56,12 +50,12 @@ class RowMemory {
   // The channels' numbers are about to change hands. Their rows stay remembered.
   void Forget(std::span<const ChannelId> ids);
 
-  // For the checkpoint. Both are null if the channel has none.
+  // For the checkpoint. Null for a channel that no row has started with.
   const Track* Find(ChannelId id) const {
     return id < tracks_.size() && tracks_[id].stream != 0 ? &tracks_[id] : nullptr;
   }
-  const Overlaps* FindOverlaps(ChannelId id) const;
-  void Restore(ChannelId id, Track track, std::optional<Overlaps> overlaps);
+  std::span<const Overlap> OverlapsOf(ChannelId id) const;
+  void Restore(ChannelId id, Track track, std::vector<Overlap> overlaps);
   RowIndex& index() { return index_; }
   const RowIndex& index() const { return index_; }
   // A channel that is new may have had rows up to this time, before it was forgotten.
@@ -75,7 +69,9 @@ class RowMemory {
     Match match;
   };
   struct Run {
-    Overlaps overlaps;
+    // The last is the current one. Each before it was interrupted by the next, and may go on when
+    // that has passed its last row.
+    std::vector<Overlap> overlaps;
     std::vector<Undecided> undecided{};
     bool last_was_new = false;
   };
@@ -86,7 +82,7 @@ class RowMemory {
   };
 
   void Remember(Fingerprint fingerprint);
-  Run& RunFor(Work& work, ChannelId lead, Nanoseconds time);
+  Run& RunFor(Work& work, ChannelId lead, Nanoseconds time, bool same_stream);
   void Examine(Work& work, const Row& row, Fingerprint fingerprint, bool same_stream);
   void Decide(Work& work, Run& run);
   void EndRun(ChannelId lead);

@@ -8,6 +8,7 @@ namespace editq {
 namespace {
 
 void StoreOverlap(const Overlap& overlap, BatchPacker& packer, stored::Overlap& record) {
+  record.set_first_time(overlap.first_time);
   record.set_last_time(overlap.last_time);
   record.set_lead(overlap.lead);
   if (overlap.last_values) record.set_last_values(*overlap.last_values);
@@ -22,9 +23,12 @@ void StoreOverlap(const Overlap& overlap, BatchPacker& packer, stored::Overlap& 
 }
 
 Overlap RestoredOverlap(const stored::Overlap& record, BatchUnpacker& unpacker) {
-  Overlap overlap{record.last_time(),
+  Overlap overlap{record.first_time(),
+                  record.last_time(),
                   std::clamp(record.lead(), Overlap::kLowestLead, Overlap::kLeadOfReplay),
-                  std::nullopt, record.flat(), record.differing()};
+                  std::nullopt,
+                  record.flat(),
+                  record.differing()};
   if (record.has_last_values()) overlap.last_values = record.last_values();
   for (const stored::PackedBatch& packed : record.held())
     overlap.held.push_back(unpacker.Unpack(packed, packed.body()));
@@ -97,21 +101,17 @@ void Store(const RowMemory& rows, ChannelId id, const ChannelDirectory& director
   record.set_older_end(track.older_end);
   record.set_horizon(track.horizon);
   record.set_stream(track.stream);
-  const RowMemory::Overlaps* const overlaps = rows.FindOverlaps(id);
-  if (overlaps == nullptr) return;
   BatchPacker packer(directory);
-  StoreOverlap(overlaps->current, packer, *record.mutable_overlap());
-  if (overlaps->interrupted)
-    StoreOverlap(*overlaps->interrupted, packer, *record.mutable_interrupted());
+  for (const Overlap& overlap : rows.OverlapsOf(id))
+    StoreOverlap(overlap, packer, *record.add_overlaps());
 }
 
 void Restore(const stored::Arrivals& record, ChannelId id, ChannelDirectory& directory,
              RowMemory& rows) {
-  std::optional<RowMemory::Overlaps> overlaps;
+  std::vector<Overlap> overlaps;
   BatchUnpacker unpacker(directory);
-  if (record.has_overlap()) overlaps = {RestoredOverlap(record.overlap(), unpacker)};
-  if (overlaps && record.has_interrupted())
-    overlaps->interrupted = RestoredOverlap(record.interrupted(), unpacker);
+  for (const stored::Overlap& overlap : record.overlaps())
+    overlaps.push_back(RestoredOverlap(overlap, unpacker));
   rows.Restore(
       id, {record.first(), record.latest(), record.older_end(), record.horizon(), record.stream()},
       std::move(overlaps));

@@ -1,5 +1,6 @@
 """A row is skipped only if it is proved to be one that was taken before."""
 
+import itertools
 import json
 import random
 import shutil
@@ -41,14 +42,15 @@ def test_the_same_in_small_uploads_with_retries_and_restarts(tmp_path):
         options = "--state", tmp_path / "state", "-o", tmp_path / "out"
         closing_ledger(run("filter", *options, data=gauge(values, first)).err)
 
-    old, new = rain(1, 400), rain(2, 400)
-    upload(old)
-    for first in range(0, 400, 40):
-        for _ in range(2):
-            upload(new[first : first + 40], first)
+    lives = [rain(life, 240, 50) for life in range(3)]
+    upload(lives[0])
+    for life in lives[1:]:
+        for first, end in itertools.pairwise([0, 1, 30, 60, 150, 240]):
+            upload(life[first:end], first)
+            upload(life[end - 1 : end], end - 1)
     written = [(int(r["time"]), float(r["x"])) for r in rows_of((tmp_path / "out").read_text())]
     assert sorted(written) == sorted(
-        (Y2K + 60 * row, value) for life in (old, new) for row, value in enumerate(life)
+        (Y2K + 60 * row, value) for life in lives for row, value in enumerate(life)
     )
 
 
