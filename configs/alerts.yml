@@ -35,6 +35,15 @@ groups:
           summary: "The output of {{ $labels.instance }} is stalled"
           description: Senders are held back until it takes data again.
 
+      - alert: EditqSourceMuted
+        expr: editq_muted_sources > 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "Sources of {{ $labels.instance }} that give no samples: {{ $value }}"
+          description: /healthz and the log give the cause.
+
       - alert: EditqRejects
         expr: increase(editq_rejects_total[15m]) > 0
         labels:

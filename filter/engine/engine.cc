@@ -65,6 +65,7 @@ Releases Engine::Advance(Step step) {
     for (const ChannelId id : pipeline_.channels().Ids()) pipeline_.CloseFaults(id);
   }
   Announce();
+  std::ranges::move(step.events, std::back_inserter(output_.events));
   // The next run will close them, but this one's reader should know.
   if (step.end && !live_) std::ranges::move(OpenFaults(), std::back_inserter(output_.events));
   // A provisional verdict may be open for days, and its sender need wait only until it is safe.

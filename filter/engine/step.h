@@ -6,6 +6,7 @@
 
 #include "filter/delivery/source_mark.h"
 #include "filter/model/batch.h"
+#include "filter/model/fault.h"
 
 namespace editq {
 
@@ -17,6 +18,7 @@ struct Step {
   BatchPtr batch{};
   std::shared_ptr<const Origin> origin{};  // Of the batch, where sources can be told apart.
   std::vector<SourceNews> news{};          // True once the batch is taken.
+  std::vector<Event> events{};             // Of the sources themselves.
   std::optional<Nanoseconds> now{};        // Set while the input is live.
   bool tick = false;                       // The clock may release channels, as of `now`.
   Pace pace = Pace::kInOrder;

@@ -16,6 +16,11 @@ namespace {
 
 constexpr std::size_t kPieceBytes = std::size_t{128} << 10U;
 
+// Noise has zeros between its bytes too, but text soon has a plain character.
+bool HasAscii(std::string_view start) {
+  return std::ranges::any_of(start.substr(0, 4), [](char c) { return c >= '\t' && c <= '~'; });
+}
+
 }  // namespace
 
 class ByteDecoder::Inflater {
@@ -87,7 +92,7 @@ bool ByteDecoder::FindEncoding(bool ended) {
     encoding_ = start_[0] == '\xFF' ? Encoding::kUtf16Little : Encoding::kUtf16Big;
     mark = 2;
   } else if (start_.size() >= 2 && (start_[0] == 0) != (start_[1] == 0) &&
-             (start_.size() < 4 || (start_[2] == 0) != (start_[3] == 0))) {
+             (start_.size() < 4 || ((start_[2] == 0) != (start_[3] == 0) && HasAscii(start_)))) {
     encoding_ = start_[1] == 0 ? Encoding::kUtf16Little : Encoding::kUtf16Big;
   }
   has_mark_ = mark > 0;

@@ -69,6 +69,8 @@ class Reader {
 
   // Whether lines are waiting for their layout to be known, or for the end of their record.
   bool undecided() const { return (!decoder_ || waiting_bytes_ > 0) && !lines_.lines().empty(); }
+  std::size_t undecided_lines() const { return undecided() ? CountLines(lines_.lines()) : 0; }
+  const InputOptions& options() const { return options_; }
   // Null unless a table has been detected.
   const TableSpec* table() const;
   // Such as "gzip, UTF-16, "; empty for UTF-8.

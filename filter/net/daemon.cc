@@ -289,6 +289,7 @@ class Daemon {
     if (path == "/healthz") {
       if (OutOfDescriptors()) return respond({503, "out of file descriptors\n"});
       if (service_.spool_stuck()) return respond({503, fmt::format("{}\n", kSpoolStuck)});
+      if (intake_->muted().size() > 0) return respond({503, intake_->muted().Trouble() + "\n"});
       if (const std::string trouble = mqtt_ ? mqtt_->Trouble() : ""; !trouble.empty())
         return respond({503, trouble + "\n"});
       return respond(stalled < kUnhealthySeconds ? HttpReply{200, "ok\n"}

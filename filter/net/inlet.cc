@@ -24,10 +24,17 @@ Inlet::Inlet(WirePtr wire, Kind kind, std::string name, InputOptions options, In
       commons_(commons),
       closed_(std::move(closed)),
       source_(commons.log, std::move(name)),
-      reader_(std::move(options), commons.directory, source_),
+      reader_(std::in_place, std::move(options), commons.directory, source_),
       timer_(commons.layout_wait),
       origin_(std::make_shared<const Origin>(Origin{NewStream(), source_.name()})),
       anonymous_name_(kAnonymous + std::to_string(++commons.opened)) {}
+
+void Inlet::Identify(std::string key, bool keeps_guesses) {
+  key_ = std::move(key);
+  if (kind_ != Kind::kPipe)
+    origin_ = std::make_shared<const Origin>(Origin{origin_->stream, origin_->name, key_});
+  page_.emplace(commons_.layouts, key_, keeps_guesses, *reader_);
+}
 
 void Inlet::Start() {
   commons_.open.insert(shared_from_this());
@@ -53,15 +60,18 @@ void Inlet::Submit(BatchPtr batch) {
       Reply();
     }
   }
-  if (looks_cut_) last_line_.Doubt(*batch, reader_.next_line() - 1, source_);
+  if (looks_cut_) last_line_.Doubt(*batch, reader_->next_line() - 1, source_);
+  barren_since_.reset();
+  if (!batch->values.empty() || (batch->receipt && batch->receipt->refusal.empty())) NoteSamples();
   Step step{.batch = std::move(batch), .origin = origin_};
+  DropWaitingLines(step);
   if (page_) page_->Update(step.batch.get(), step.news);
   commons_.submit(std::move(step));
 }
 
 // Returns false if it had to pause. A little gzip can hold a great many rows.
 bool Inlet::Decode() {
-  for (std::size_t bytes = 0; BatchPtr batch = reader_.Next();) {
+  for (std::size_t bytes = 0; BatchPtr batch = reader_->Next();) {
     bytes += batch->text.size() + batch->values.size() * sizeof(double);
     Submit(std::move(batch));
     if (bytes > 4 * kReadBytes && Pause()) {
@@ -70,14 +80,15 @@ bool Inlet::Decode() {
     }
   }
   own_buffer_ = std::vector<char>();
-  if (reader_.undecided()) {
+  if (reader_->undecided()) {
     commons_.watched.insert(shared_from_this());
-    timer_.Check(reader_, commons_.now(), last_input_.value_or(0));
+    timer_.Check(*reader_, commons_.now(), last_input_.value_or(0));
   }
   return true;
 }
 
-void Inlet::Read() {
+// Returns what it has read.
+std::string_view Inlet::Read() {
   commons_.buffer.resize(kReadBytes);
   ErrorCode error;
   const std::size_t count = wire_->Read(commons_.buffer, error);
@@ -89,18 +100,22 @@ void Inlet::Read() {
     looks_cut_ = kind_ != Kind::kMessage &&
                  last_line_.LooksCut(kind_ == Kind::kPipe ? LastLine::Suspicion::kLow
                                                           : LastLine::Suspicion::kHigh);
-    reader_.End(read_to_end_);
+    reader_->End(read_to_end_);
   } else {
     commons_.bytes_read += count;
     last_input_ = commons_.now();
-    last_line_.Add({commons_.buffer.data(), count});
-    reader_.Feed({commons_.buffer.data(), count});
+    const std::string_view bytes = WithoutNoise({commons_.buffer.data(), count});
+    gave_samples_ = false;
+    last_line_.Add(bytes);
+    reader_->Feed(bytes);
+    return bytes;
   }
+  return {};
 }
 
 // Keeps the sum of unfinished lines and messages within its limit, at the cost of the longest.
 void Inlet::Weigh() {
-  const std::size_t held = reader_.held_bytes();
+  const std::size_t held = reader_->held_bytes();
   commons_.unfinished_bytes += held - std::exchange(unfinished_bytes_, held);
   while (commons_.unfinished_bytes > commons_.most_unfinished_bytes) {
     const auto size = [](const std::shared_ptr<Inlet>& inlet) {
@@ -131,10 +146,14 @@ void Inlet::Turn() {
     if (!Decode() || (!ended_ && Pause())) return;
     if (!ended_ && stopping_) {
       ended_ = true;
-      reader_.End(false);
+      reader_->End(false);
     }
-    if (!ended_) Read();
+    const std::string_view bytes = ended_ ? std::string_view() : Read();
     if (!Decode()) return;
+    if (!bytes.empty() && !gave_samples_) {
+      NoteBarren(bytes);
+      if (ReadAfresh() && !Decode()) return;
+    }
   } catch (const InputError&) {
     return Finish(std::current_exception());
   } catch (const UsageError&) {
@@ -160,12 +179,14 @@ void Inlet::Tick(Nanoseconds now) {
   if (state_ == State::kLingering) {
     if (now >= linger_until_) stopping_ = true;
     CloseIfDone();
-  } else if (!reader_.undecided()) {
-    timer_.Check(reader_, now, now);
-    commons_.watched.erase(shared_from_this());
-  } else if (timer_.Check(reader_, now, last_input_.value_or(now)) &&
-             state_ == State::kAwaitingInput) {
-    Turn();
+  } else if (!reader_->undecided()) {
+    timer_.Check(*reader_, now, now);
+    if (!CheckMuted(now)) commons_.watched.erase(shared_from_this());
+  } else {
+    // A header may wait for its first row for hours.
+    if (barren_.lines() >= kRejectsToMute) CheckMuted(now);
+    if (timer_.Check(*reader_, now, last_input_.value_or(now)) && state_ == State::kAwaitingInput)
+      Turn();
   }
 }
 
@@ -201,6 +222,8 @@ void Inlet::Reply() {
 void Inlet::Finish(std::exception_ptr failure) {
   commons_.unfinished_bytes -= std::exchange(unfinished_bytes_, 0);
   Step step;
+  NoteEnd(failure);
+  DropWaitingLines(step);
   if (page_ && !failure) page_->Update(nullptr, step.news);
   if (!step.news.empty()) commons_.submit(std::move(step));
   failure_ = std::move(failure);

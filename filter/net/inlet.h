@@ -6,8 +6,10 @@
 #include <set>
 #include <vector>
 
+#include "filter/engine/sources/barren_input.h"
 #include "filter/engine/sources/file_feed.h"
 #include "filter/engine/sources/last_line.h"
+#include "filter/engine/sources/muted_sources.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 #include "filter/net/wire.h"
@@ -15,6 +17,8 @@
 namespace editq {
 
 class Inlet;
+
+std::string CauseOf(const std::exception_ptr& failure);
 
 // What a daemon's inlets share.
 struct InletCommons {
@@ -25,6 +29,8 @@ struct InletCommons {
   std::function<bool()> congested;
   std::function<Nanoseconds()> now;
 
+  MutedSources muted{};
+  bool keeps_state = false;
   Nanoseconds layout_wait = 0;
   std::size_t most_unfinished_bytes = 0;
   std::size_t unfinished_bytes = 0;  // What all readers hold.
@@ -49,11 +55,9 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
         Closed closed);
 
   // Reads it as the source with that key was read before, as far as that fits.
-  void Identify(std::string key, bool keeps_guesses) {
-    if (kind_ != Kind::kPipe)
-      origin_ = std::make_shared<const Origin>(Origin{origin_->stream, origin_->name, key});
-    page_.emplace(commons_.layouts, std::move(key), keeps_guesses, reader_);
-  }
+  void Identify(std::string key, bool keeps_guesses);
+  // Its bytes are those that an earlier run kept under that key.
+  void TakeOver(std::string waiting_key) { waiting_key_ = std::move(waiting_key); }
   void Start();
   // Goes on reading, after a pause.
   void Resume() { Turn(); }
@@ -73,7 +77,17 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   void Turn();
   bool Decode();
   bool Pause();
-  void Read();
+  std::string_view Read();
+  // When it gives no samples: inlet_muting.cc.
+  std::string_view WithoutNoise(std::string_view bytes);
+  void NoteBarren(std::string_view bytes);
+  void NoteSamples();
+  bool ReadAfresh();
+  void KeepWaitingLines();
+  void DropWaitingLines(Step& step);
+  bool CheckMuted(Nanoseconds now);
+  void NoteEnd(const std::exception_ptr& failure);
+
   void Weigh();
   void Evict();
   void Submit(BatchPtr batch);
@@ -86,10 +100,20 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
   InletCommons& commons_;
   Closed closed_;
   RejectLog::Source source_;
-  Reader reader_;
+  std::optional<Reader> reader_;  // A new one takes its place if it is of no use.
   DetectionTimer timer_;
   std::shared_ptr<const Origin> origin_;
   std::optional<LayoutBook::Page> page_;
+  std::string key_;
+  BarrenInput barren_;
+  std::string reread_;       // What the new reader was given.
+  std::string waiting_key_;  // While the state holds lines that wait for their layout.
+  std::uint64_t faults_at_last_sample_ = 0;
+  std::optional<Nanoseconds> barren_since_;
+  std::size_t noise_bytes_ = 0;
+  bool gave_samples_ = false;  // From the last read.
+  bool ever_gave_samples_ = false;
+  bool muted_ = false;
   LastLine last_line_;
   bool looks_cut_ = false;
   std::size_t unfinished_bytes_ = 0;

@@ -8,12 +8,19 @@
 namespace editq {
 namespace {
 
-std::string CauseOf(const std::exception_ptr& failure) {
-  try {
-    std::rethrow_exception(failure);
-  } catch (const std::exception& error) {
-    return error.what();
-  }
+SourceMarks WaitingLines(const SourceMarks& marks) {
+  SourceMarks waiting;
+  std::ranges::copy_if(marks, std::inserter(waiting, waiting.end()),
+                       [](const auto& mark) { return mark.first.starts_with(kWaitingLead); });
+  return waiting;
+}
+
+InputOptions InputFrom(const Source& source, const Address& peer) {
+  constexpr std::string_view kPeer = "{peer}";
+  InputOptions options = source.input;
+  if (const std::size_t at = options.prefix.find(kPeer); at != std::string::npos)
+    options.prefix.replace(at, kPeer.size(), peer.host);
+  return options;
 }
 
 }  // namespace
@@ -23,9 +30,12 @@ Intake::Intake(asio::io_context& io, const Config& config, const Guard& guard,
                std::function<void(std::exception_ptr)> stdin_ended)
     : io_(io), commons_(std::move(commons)), sources_(config.serve.sources) {
   Configure(config);
+  commons_.keeps_state = !config.state_path.empty();
+  asio::post(io, [this, waiting = WaitingLines(marks)] { ReadWaitingLines(waiting); });
   if (!config.serve.followed.empty()) {
     follower_.emplace(config.serve.followed, config.Outputs(), marks, commons_.directory,
                       commons_.log, Follower::Mode::kPolled);
+    follower_->ReportTo(commons_.muted);
   }
   for (const Source& source : sources_) {
     if (source.kind == Source::Kind::kListen) {
@@ -98,11 +108,8 @@ std::string Intake::KeyOf(const Source& source, const Address& peer) const {
 
 void Intake::Open(WirePtr wire, const Source& source, Inlet::Closed closed) {
   using enum Source::Kind;
-  constexpr std::string_view kPeer = "{peer}";
   const Address peer = wire->peer();
-  InputOptions options = source.input;
-  if (const std::size_t at = options.prefix.find(kPeer); at != std::string::npos)
-    options.prefix.replace(at, kPeer.size(), peer.host);
+  InputOptions options = InputFrom(source, peer);
   auto [kind, name] = std::pair(Inlet::Kind::kSocket, peer.Text());
   if (source.kind == kSerial)
     std::tie(kind, name) = std::pair(Inlet::Kind::kDevice, source.line.device);
@@ -120,6 +127,34 @@ void Intake::Open(WirePtr wire, const Source& source, Inlet::Closed closed) {
       std::make_shared<Inlet>(std::move(wire), kind, name, std::move(options), commons_, report);
   inlet->Identify(KeyOf(source, peer), source.kind == kConnect || source.kind == kSerial);
   inlet->Start();
+}
+
+// The last run was killed while these lines waited for their layout.
+void Intake::ReadWaitingLines(const SourceMarks& waiting) {
+  for (const auto& [waiting_key, mark] : waiting) {
+    std::string_view text = mark.layout;
+    const std::string key(TakeLine(text));
+    Address peer;
+    peer.host = TakeLine(text);
+    const auto source =
+        std::ranges::find_if(sources_, [&](const Source& s) { return KeyOf(s, peer) == key; });
+    if (source == sources_.end()) {
+      Say(fmt::format("the state has unread lines from {}, which is no source now", Quoted(key)));
+      continue;
+    }
+    InputOptions options = InputFrom(*source, peer);
+    options.wall_clock = [arrival = mark.seen] { return arrival; };
+    const std::string lines(text.substr(0, text.find_last_of("\r\n") + 1));
+    const auto report = [this](const Inlet& inlet, const std::exception_ptr& failure) {
+      if (failure) commons_.log.Report(inlet.source().name() + ": " + CauseOf(failure));
+    };
+    const auto inlet = std::make_shared<Inlet>(
+        std::make_shared<Wire>(io_, lines, peer), Inlet::Kind::kMessage,
+        "the last run's lines from " + Quoted(key), std::move(options), commons_, report);
+    inlet->Identify(key, source->kind != Source::Kind::kListen);
+    inlet->TakeOver(waiting_key);
+    inlet->Start();
+  }
 }
 
 void Intake::Accept(WirePtr wire, const Source& source) {
@@ -157,6 +192,8 @@ void Intake::Tick(Nanoseconds now) {
   for (const std::shared_ptr<Inlet>& inlet :
        std::vector(commons_.watched.begin(), commons_.watched.end()))
     inlet->Tick(now);
+  if (std::vector<Event> events = commons_.muted.TakeEvents(); !events.empty() && !stopped_)
+    commons_.submit({.events = std::move(events)});
   Resume();
 }
 
@@ -197,6 +234,8 @@ void Intake::Stop() {
   for (const std::shared_ptr<Inlet>& inlet :
        std::vector(commons_.open.begin(), commons_.open.end()))
     inlet->Stop();
+  commons_.muted.UnmuteAll();
+  commons_.submit({.events = commons_.muted.TakeEvents()});
 }
 
 void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_elsewhere) const {
@@ -205,6 +244,7 @@ void Intake::AddMetrics(MetricsPage& page, std::uint64_t refused_elsewhere) cons
   page.Single("input_bytes_total", "Bytes received.", bytes_read());
   page.Single("unfinished_bytes", "Bytes of lines and messages that have not ended.",
               commons_.unfinished_bytes);
+  page.Single("muted_sources", "Sources whose input gives no samples.", commons_.muted.size());
   page.Single("connections", "Open input connections.", commons_.open.size());
   page.Single("connections_opened_total", "Input connections made.", commons_.opened);
   page.Single("connections_refused_total",

@@ -37,6 +37,7 @@ class Intake {
   // Takes no more input, and hands on what it has.
   void Stop();
 
+  const MutedSources& muted() const { return commons_.muted; }
   bool paused() const { return !commons_.paused.empty() || follower_paused_; }
   std::uint64_t bytes_read() const {
     return commons_.bytes_read + (follower_ ? follower_->bytes_read() : 0);
@@ -47,6 +48,7 @@ class Intake {
   void Accept(WirePtr wire, const Source& source);
   void Configure(const Config& config);
   void Follow();
+  void ReadWaitingLines(const SourceMarks& waiting);
   const Source* SourceFor(std::string_view path) const;
   std::string KeyOf(const Source& source, const Address& peer) const;
   void Open(WirePtr wire, const Source& source, Inlet::Closed closed);

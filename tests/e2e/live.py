@@ -106,6 +106,9 @@ class Daemon(Running):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         return direct.open(self.url(path), timeout=60).read().decode()
 
+    def health(self):
+        return self.post(None, "/healthz", "GET")
+
     def metric(self, name):
         return float(re.search(rf"^editq_{re.escape(name)} (.*)$", self.get("/metrics"), re.M)[1])
 

@@ -62,6 +62,19 @@ def test_a_byte_damaged_on_the_line_changes_no_number(tmp_path):
     assert "line 11" in daemon.log()
 
 
+@pytest.mark.parametrize(
+    ("noise", "lost"),
+    [(b"\xf8\x00\xe0\x00", 0), (b"\xff\xfe", 0), (b"x\x00~\x00", 1), (b"\x05\x12", 1)],
+)
+def test_the_noise_of_a_port_that_opens_does_not_mute_it(tmp_path, noise, lost):
+    adapter = Adapter(tmp_path / "tty")
+    with reader(tmp_path, f"{adapter.path}:9600") as daemon:
+        until(lambda: "opened" in daemon.log())
+        os.write(adapter.instrument, noise + b"12.31 34.87\r\n" * 200)
+        daemon.await_lines(401 - 2 * lost)
+        assert {r["value"] for r in rows_of(daemon.stop())} == {"12.31", "34.87"}
+
+
 def test_a_port_in_use_and_a_file_that_is_no_port_are_named(tmp_path):
     line = f"{Adapter(tmp_path / 'tty').path}:9600"
     with reader(tmp_path, line) as first:

@@ -51,6 +51,17 @@ def test_text_that_was_read_survives_kill_9_after_kill_9(tmp_path):
     assert finish(tmp_path) == run("filter", data=headed(0, 300, step=STEP)).out
 
 
+def test_lines_that_waited_for_their_layout_survive_kill_9(tmp_path):
+    options = "--state", tmp_path / "state"
+    with Daemon(tmp_path, *options) as daemon, daemon.connect() as sender:
+        sender.sendall(headed(0, 4, step=STEP).encode()[:-3])
+        until(lambda: daemon.metric("spool_bytes") > 0)
+    for _ in range(2):
+        with Daemon(tmp_path, *options) as daemon:
+            until(lambda: live_ledger(daemon).get("held") == 3)
+    assert finish(tmp_path) == run("filter", data=headed(0, 3, step=STEP)).out
+
+
 @pytest.mark.parametrize("command", ["filter", "serve"])
 def test_stamped_rows_of_a_file_that_is_gone_after_kill_9(tmp_path, command):
     options = command, "--follow", tmp_path / "*.csv", "--state", tmp_path / "state"

@@ -28,6 +28,7 @@ class FileRoster {
     FileStatus looked_at;  // As it was when it was last given a turn.
     bool found = false;    // By the last scan.
     bool failed = false;
+    std::uint64_t rejects_in_a_row = 0;
     std::int64_t next_look = 0;     // For one that is closed with something left to read.
     std::int64_t shrunk_since = 0;  // For one that may be in the middle of being rewritten.
   };

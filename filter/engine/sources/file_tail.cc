@@ -119,6 +119,13 @@ void FileTail::Take(Batch& batch) {
   DropFirstRows(batch, taken_before);
 }
 
+bool FileTail::IsMuted() const {
+  constexpr std::size_t kLongestHeader = 16;
+  constexpr std::size_t kLongestPreamble = 1000;
+  const bool quiet = WallTime() - place_.modified >= kQuietToTakeLine;
+  return reader_.undecided_lines() > (quiet ? kLongestHeader : kLongestPreamble);
+}
+
 bool FileTail::IsTimeToEnd(Nanoseconds quiet) const {
   const bool moved = place_.presence != FilePlace::Presence::kPresent;
   const std::optional<std::size_t> unread = reader_.unread_bytes();

@@ -42,6 +42,8 @@ class FileTail {
   // It can read no more: its reader has ended, or the file no longer holds what was read.
   bool spent() const { return ended_ || overwritten_; }
   std::string Memory() const { return reader_.Memory(); }
+  // Whether it has read more lines, with no layout to be made out, than a preamble would explain.
+  bool IsMuted() const;
   File& file() { return file_; }
   std::size_t position() const { return position_; }
   const std::shared_ptr<const Origin>& origin() const { return origin_; }

@@ -66,6 +66,11 @@ void Follower::Scan(Step& step) {
   // The scan forgets only entries that are closed.
   std::erase_if(open_, [](const Entry* entry) { return !entry->tail; });
   due_ = roster_.Scan(step.news);
+  std::erase_if(muted_inodes_, [this](const auto& muted) {
+    const bool gone = StatusOf(muted.first).value_or(FileStatus{}).inode != muted.second;
+    if (gone) muted_->Unmute(muted.first);
+    return gone;
+  });
   const std::int64_t now = SteadyTime();
   next_scan_ = mode_ == Mode::kOnce || steps_left_
                    ? INT64_MAX
@@ -97,6 +102,21 @@ bool Follower::BeginTurn(Entry& entry) {
   return true;
 }
 
+void Follower::Mute(const Entry& entry, std::string_view cause) {
+  if (muted_ == nullptr || entry.mark.file->presence != FilePlace::Presence::kPresent) return;
+  muted_->Mute(entry.mark.file->path, entry.name, cause, MutedSources::Presence::kOpen);
+  muted_inodes_[entry.mark.file->path] = entry.mark.file->inode;
+}
+
+void Follower::NoteYield(Entry& entry, const Batch* batch, std::uint64_t rejects) {
+  if (batch != nullptr && !batch->values.empty()) {
+    entry.rejects_in_a_row = 0;
+    if (muted_inodes_.erase(entry.place().path) > 0) muted_->Unmute(entry.place().path);
+  } else if (rejects > 0 && (entry.rejects_in_a_row += rejects) >= kRejectsToMute) {
+    Mute(entry, "its lines are rejected");
+  }
+}
+
 void Follower::KeepClock(Entry& entry, Step& step) {
   const std::string key = ClockKey(entry.place());
   clocks_[key] = {SourceMemory::WithClockOf({}, entry.tail->Memory()), false, WallTime()};
@@ -112,6 +132,7 @@ void Follower::EndTurn(Entry& entry, Step& step) {
     Say(entry.name + (place.has_rows ? ": its last line looks unfinished, and waits for a later run"
                                      : " has no rows that can be read yet"));
   }
+  if (entry.tail && entry.tail->IsMuted()) Mute(entry, "no layout can be made out");
   const bool spent = !entry.tail || entry.tail->spent();
   if (spent) {
     entry.tail.reset();
@@ -126,6 +147,7 @@ void Follower::EndTurn(Entry& entry, Step& step) {
 void Follower::Fail(Entry& entry, std::string_view cause, Step& step) {
   if (!std::exchange(entry.failed, true))
     commons_.log.Report(fmt::format("{}; it will be tried again", cause));
+  Mute(entry, cause);
   due_.pop_front();
   entry.tail.reset();
   entry.next_look = INT64_MAX;
@@ -135,6 +157,7 @@ void Follower::Fail(Entry& entry, std::string_view cause, Step& step) {
 
 void Follower::Read(Entry& entry, Step& step) {
   const FilePlace before = entry.place();
+  const std::uint64_t rejects_before = commons_.log.rejects();
   try {
     if ((!entry.tail || entry.tail->resting()) && !BeginTurn(entry)) return EndTurn(entry, step);
     step.batch = entry.tail->Next();
@@ -153,6 +176,7 @@ void Follower::Read(Entry& entry, Step& step) {
     return;
   }
   step.origin = entry.tail->origin();
+  NoteYield(entry, step.batch.get(), commons_.log.rejects() - rejects_before);
   if (step.batch) KeepClock(entry, step);
   // If the file is as the scan saw it, that scan has found all that was rotated before it.
   if (step.batch && !before.has_rows && entry.tail->file().Status() == entry.looked_at)

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "filter/engine/sources/feed.h"
 #include "filter/engine/sources/file_roster.h"
+#include "filter/engine/sources/muted_sources.h"
 #include "filter/engine/sources/progress.h"
 #include "filter/io/clock.h"
 
@@ -28,6 +30,8 @@ class Follower final : public Feed {
   void Stop() override;
   bool cut_short() const override { return cut_short_; }
 
+  // It is told of the files that give no samples.
+  void ReportTo(MutedSources& muted) { muted_ = &muted; }
   // Has the files looked at without the usual pause.
   void LookAgain() { next_scan_ = 0; }
   // Files opened from now on are read by the new settings. Returns false if the paths differ.
@@ -40,6 +44,8 @@ class Follower final : public Feed {
   void Scan(Step& step);
   bool BeginTurn(Entry& entry);
   void Read(Entry& entry, Step& step);
+  void Mute(const Entry& entry, std::string_view cause);
+  void NoteYield(Entry& entry, const Batch* batch, std::uint64_t rejects);
   void KeepClock(Entry& entry, Step& step);
   void EndTurn(Entry& entry, Step& step);
   void Fail(Entry& entry, std::string_view cause, Step& step);
@@ -50,6 +56,8 @@ class Follower final : public Feed {
   FileRoster roster_;
   // For each prefix, the clock of the file that was read last, from which the next file goes on.
   SourceMarks clocks_;
+  MutedSources* muted_ = nullptr;
+  std::map<std::string, std::uint64_t> muted_inodes_;  // By path.
   std::deque<Entry*> due_;
   std::deque<Entry*> open_;  // The one read longest ago is first.
   std::int64_t next_scan_ = 0;

@@ -21,7 +21,7 @@ std::uint64_t NewStream() {
 
 LayoutBook::LayoutBook(const SourceMarks& marks) {
   for (const auto& [key, mark] : marks) {
-    if (mark.file) continue;
+    if (mark.file || key.starts_with(kWaitingLead)) continue;
     marks_.emplace(key, mark);
     bytes_ += mark.layout.size();
   }
@@ -39,8 +39,12 @@ void LayoutBook::MakeRoom(std::vector<SourceNews>& news) {
 
 LayoutBook::Page::Page(LayoutBook& book, std::string key, bool keeps_guesses, Reader& reader)
     : book_(book), key_(std::move(key)), keeps_guesses_(keeps_guesses), reader_(reader) {
-  if (const auto found = book.marks_.find(key_); found != book.marks_.end())
-    reader.Recall(found->second.layout);
+  if (!memory().empty()) reader.Recall(memory());
+}
+
+std::string_view LayoutBook::Page::memory() const {
+  const auto found = book_.marks_.find(key_);
+  return found == book_.marks_.end() ? std::string_view() : found->second.layout;
 }
 
 void LayoutBook::Page::Update(const Batch* batch, std::vector<SourceNews>& news) {

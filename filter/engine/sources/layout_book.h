@@ -12,6 +12,10 @@ namespace editq {
 // A stream that no other has been.
 std::uint64_t NewStream();
 
+// Under a key that starts so, a mark holds the first lines of a connection while they wait for
+// their layout to be known: the source's key, its host and those lines, with line feeds between.
+inline constexpr std::string_view kWaitingLead = "waiting ";
+
 // The layouts of senders, instruments and stdin, for when one comes back without its header. It
 // belongs to the thread that reads, and tells the engine of each change.
 class LayoutBook {
@@ -23,6 +27,8 @@ class LayoutBook {
     // that was only guessed should not be kept. The source's clock always is.
     Page(LayoutBook& book, std::string key, bool keeps_guesses, Reader& reader);
 
+    // What a new reader of the source would recall.
+    std::string_view memory() const;
     // After each batch, and with none at the end.
     void Update(const Batch* batch, std::vector<SourceNews>& news);
 

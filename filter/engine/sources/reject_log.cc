@@ -54,7 +54,7 @@ void RejectLog::Source::Reject(std::uint64_t line, std::string_view cause) {
   if (++faults_ <= known_) return;
   if (first_fault_.empty()) first_fault_ = fmt::format("line {}: {}", line, cause);
   ++log_.rejects_;
-  log_.Report(fmt::format("{}, line {}: rejected: {}", name_, line, cause));
+  if (log_.Allowed()) Say(fmt::format("{}, line {}: rejected: {}", name_, line, cause));
 }
 
 void RejectLog::Source::Keep(std::string_view bytes, bool complete) {
