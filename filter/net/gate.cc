@@ -35,6 +35,8 @@ void Gate::Add(WirePtr wire) {
   Wire& secured = *entrant->wire;
   secured.Secure(guard_.context().Accept(secured.descriptor()), [this, entrant](ErrorCode error) {
     if (!entrant->place) return;
+    // A sender may offer a token where none is asked for. It is a secret, and no data.
+    if (asks_token_ && guard_.token().empty()) entrant->wire->PassOverLineThatStarts(kTokenLead);
     if (!error) return asks_token_ && !guard_.token().empty() ? ReadToken(entrant) : Admit(entrant);
     const std::string cause = entrant->wire->refusal();
     if (cause == kSpeaksNoTls)

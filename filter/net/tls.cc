@@ -9,6 +9,7 @@
 
 #include "filter/errors.h"
 #include "filter/io/log.h"
+#include "filter/text/time/calendar.h"
 
 namespace editq {
 namespace {
@@ -99,6 +100,7 @@ class SslContexts final : public TlsContext {
       Load(SSL_CTX_load_verify_file(client_.get(), options.ca.c_str()), "ca", options.ca);
     }
     SSL_CTX_set_verify(client_.get(), options.verify ? SSL_VERIFY_PEER : SSL_VERIFY_NONE, nullptr);
+    WarnIfOutOfDate(options.certificate);
     if (!options.verify) Say("tls.verify is off, so anyone can pose as those that editq calls");
     ERR_clear_error();
   }
@@ -126,6 +128,22 @@ class SslContexts final : public TlsContext {
   static void Load(int result, std::string_view key, const std::string& path) {
     if (result != 1)
       throw UsageError(fmt::format("tls.{}: cannot use {}: {}", key, path, TakeSslError()));
+  }
+
+  // It is no error, since peers that don't verify it still get through.
+  void WarnIfOutOfDate(const std::string& path) const {
+    const X509* const certificate = SSL_CTX_get0_certificate(server_.get());
+    if (certificate == nullptr) return;
+    const auto warn = [&](std::string_view what, const ASN1_TIME* time) {
+      std::tm utc{};
+      ASN1_TIME_to_tm(time, &utc);
+      Say(fmt::format("tls.certificate: {} {} {}, so those who verify it will refuse it", path,
+                      what, TimeText(timegm(&utc) * kSecond)));
+    };
+    if (X509_cmp_current_time(X509_get0_notAfter(certificate)) < 0)
+      warn("expired at", X509_get0_notAfter(certificate));
+    if (X509_cmp_current_time(X509_get0_notBefore(certificate)) > 0)
+      warn("is not valid before", X509_get0_notBefore(certificate));
   }
 
   static SslContext Make(const TlsOptions& options) {

@@ -40,7 +40,27 @@ void Wire::Shake(const Handler& done) {
   AwaitInput([this, done](ErrorCode) { Shake(done); });
 }
 
+// Reads until the unwanted line is past or has proved to be none, or until there is an error.
+void Wire::PassOverLine(std::span<char> room, ErrorCode& error) {
+  while (!unwanted_lead_.empty()) {
+    lead_so_far_.append(room.data(), ReadAsItCame(room, error));
+    if (error == asio::error::would_block) return;
+    const bool unwanted = lead_so_far_.starts_with(unwanted_lead_);
+    const std::size_t end = lead_so_far_.find('\n');
+    if (unwanted && end == std::string::npos) lead_so_far_.resize(unwanted_lead_.size());
+    if (!error && unwanted_lead_.starts_with(lead_so_far_) && end == std::string::npos) continue;
+    if (!unwanted || end != std::string::npos) Unread(lead_so_far_.substr(unwanted ? end + 1 : 0));
+    unwanted_lead_ = {};
+    lead_so_far_ = std::string();
+  }
+}
+
 std::size_t Wire::Read(std::span<char> bytes, ErrorCode& error) {
+  PassOverLine(bytes, error);
+  return unwanted_lead_.empty() ? ReadAsItCame(bytes, error) : 0;
+}
+
+std::size_t Wire::ReadAsItCame(std::span<char> bytes, ErrorCode& error) {
   error = {};
   if (!unread_.empty()) {
     const std::size_t count = unread_.copy(bytes.data(), bytes.size(), unread_from_);

@@ -34,6 +34,8 @@ class Wire {
   std::size_t Write(std::string_view bytes, ErrorCode& error);
   // The next Read gives these first.
   void Unread(std::string_view bytes) { unread_.insert(0, bytes); }
+  // If the input starts with `lead`, which must last, Read leaves out its first line.
+  void PassOverLineThatStarts(std::string_view lead) { unwanted_lead_ = lead; }
 
   // For after a Read that would block.
   void AwaitInput(Handler handler);
@@ -53,6 +55,8 @@ class Wire {
 
  private:
   std::size_t Write(std::span<const asio::const_buffer> buffers, ErrorCode& error);
+  std::size_t ReadAsItCame(std::span<char> bytes, ErrorCode& error);
+  void PassOverLine(std::span<char> room, ErrorCode& error);
   void Shake(const Handler& done);
   void Drain(const Handler& done);
   ErrorCode Note(TlsSession::Status status);
@@ -60,6 +64,8 @@ class Wire {
   asio::posix::stream_descriptor stream_;
   Address peer_;
   std::unique_ptr<TlsSession> tls_;
+  std::string_view unwanted_lead_;
+  std::string lead_so_far_;
   std::string unread_;
   std::size_t unread_from_ = 0;
   ErrorCode read_end_;  // How the input has ended, once the bytes before that are given out.

@@ -5,6 +5,7 @@ import os
 import signal
 import socket
 import ssl
+import subprocess
 
 import pytest
 from certificates import Authority, identity
@@ -103,6 +104,31 @@ def test_a_wrong_or_absent_token_is_refused_and_never_shown(tmp_path, ours, monk
         assert len(rows_of(daemon.stop())) == 100
         checked = run("check", daemon.config)
         assert "s3cret" not in daemon.log() + refused.err + str(pages) + checked.out + checked.err
+
+
+def test_a_token_that_is_not_asked_for_is_no_data(tmp_path, ours):
+    with Secured(tmp_path, ours) as daemon:
+        send(tmp_path, daemon, f'ca = "{ours.path}"\ntoken = "{TOKEN}"')
+        with daemon.connect() as connection:
+            for piece in ("editq-to", f"ken {TOKEN}", "\r\ntime,y\n1,2\n"):
+                connection.sendall(piece.encode())
+            connection.unwrap()
+        daemon.send("editq,time\n3,2024-01-01\n")
+        output = daemon.stop()
+    assert [r["channel"] for r in rows_of(output)].count("x") == 100
+    assert {r["channel"] for r in rows_of(output)} == {"x", "y", "editq"}
+    assert TOKEN not in output + daemon.log()
+
+
+def test_a_certificate_that_has_expired_is_named_by_check_and_by_a_reload(tmp_path, ours):
+    with Secured(tmp_path, ours) as daemon:
+        assert "expired" not in daemon.log() + run("check", daemon.config).err
+        pem, key = ours.issue("server")
+        expire = "openssl", "x509", "-in", pem, "-signkey", key, "-days", "-1"
+        pem.write_bytes(subprocess.run(expire, check=True, capture_output=True).stdout)
+        assert f"{pem} expired at 20" in run("check", daemon.config).err
+        daemon.process.send_signal(signal.SIGHUP)
+        until(lambda: "expired at" in daemon.log())
 
 
 def test_a_client_needs_a_certificate_from_the_authority(tmp_path, ours, theirs):
