@@ -15,6 +15,7 @@ namespace editq {
 namespace {
 
 constexpr std::size_t kPieceBytes = std::size_t{128} << 10U;
+constexpr std::string_view kGzipMagic = "\x1F\x8B";
 
 // Noise has zeros between its bytes too, but text soon has a plain character.
 bool HasAscii(std::string_view start) {
@@ -23,7 +24,7 @@ bool HasAscii(std::string_view start) {
 
 }  // namespace
 
-class ByteDecoder::Inflater {
+class Inflater {
  public:
   Inflater() {
     constexpr int kGzipWindow = MAX_WBITS + 16;
@@ -62,6 +63,20 @@ class ByteDecoder::Inflater {
   bool damaged_ = false;
 };
 
+std::optional<std::string> Gunzipped(std::string bytes, std::size_t most_bytes) {
+  if (!bytes.starts_with(kGzipMagic)) return bytes;
+  Inflater inflater;
+  std::string unpacked;
+  try {
+    for (std::string_view rest = bytes, piece; !(piece = inflater.Next(rest, true)).empty();) {
+      if (unpacked.append(piece).size() > most_bytes) return std::nullopt;
+    }
+  } catch (const InputError&) {
+    return bytes;
+  }
+  return std::move(unpacked.starts_with(kGzipMagic) ? bytes : unpacked);
+}
+
 ByteDecoder::ByteDecoder() = default;
 ByteDecoder::~ByteDecoder() = default;
 
@@ -73,7 +88,7 @@ std::string_view ByteDecoder::Unpacked() {
       return {};
     }
     packing_known_ = true;
-    if (input_.starts_with("\x1F\x8B")) inflater_ = std::make_unique<Inflater>();
+    if (input_.starts_with(kGzipMagic)) inflater_ = std::make_unique<Inflater>();
   }
   return inflater_ ? inflater_->Next(input_, ended_) : std::exchange(input_, {});
 }

@@ -9,6 +9,11 @@
 namespace editq {
 
 class DocumentConverter;
+class Inflater;
+
+// What gzip holds, unless it is damaged or gzip again, which is for a reader to report. Other bytes
+// come back as they are. Empty if it unpacks to more than `most_bytes`.
+std::optional<std::string> Gunzipped(std::string bytes, std::size_t most_bytes);
 
 // Undoes gzip and UTF-16, drops a byte-order mark, and turns a document such as a workbook into
 // lines, as the first bytes of an input call for. Other bytes pass as they are.
@@ -40,7 +45,6 @@ class ByteDecoder {
 
  private:
   enum class Encoding : std::uint8_t { kUnknown, kBytes, kProto, kUtf16Little, kUtf16Big };
-  class Inflater;
 
   std::string_view Unpacked();
   std::string_view Decoded();

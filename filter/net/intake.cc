@@ -178,8 +178,21 @@ void Intake::Post(HttpRequest request, const HttpServer::Respond& respond) {
   Source source = *SourceFor(request.path);
   if (const std::optional<HttpReply> refusal = ApplyWriteQuery(request.query, source.input))
     return respond(*refusal);
-  Open(std::make_shared<Wire>(io_, std::move(request.body), request.peer), source,
-       [this, respond](const Inlet& inlet, const std::exception_ptr& failure) {
+  // Unpacked, it is read in pieces like any other body, and lets the other inputs have their turns.
+  std::optional<std::string> body =
+      Gunzipped(std::move(request.body), source.input.max_message_bytes);
+  if (!body) {
+    return respond(
+        WriteError(413, fmt::format("the body unpacks to more than {} bytes (limits.message_bytes)",
+                                    WithCommas(source.input.max_message_bytes))));
+  }
+  const std::size_t size = body->size();
+  if (posted_bytes_ + size > commons_.most_unfinished_bytes)
+    return respond(WriteError(503, "too much is being sent at once: send it again"));
+  posted_bytes_ += size;
+  Open(std::make_shared<Wire>(io_, *std::move(body), request.peer), source,
+       [this, respond, size](const Inlet& inlet, const std::exception_ptr& failure) {
+         posted_bytes_ -= size;
          const HttpReply reply = failure ? WriteError(400, CauseOf(failure))
                                          : WriteOutcome(inlet.read_to_end(), inlet.source());
          commons_.submit({.confirm = [respond, reply](bool safe) {

@@ -66,6 +66,7 @@ class Intake {
   std::list<Dialer> dialers_;
   std::optional<int> stdin_flags_;
   std::uint64_t refused_ = 0;
+  std::size_t posted_bytes_ = 0;  // Of the bodies that are being read, unpacked.
 };
 
 }  // namespace editq

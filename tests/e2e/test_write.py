@@ -84,6 +84,7 @@ def test_what_is_too_long_cut_off_or_from_a_web_page_is_not_taken(tmp_path):
     with Receiver(tmp_path, "--write", "-c", limits) as daemon:
         assert daemon.post(DATA * 1000)[0] == 413
         assert daemon.post(iter([DATA.encode()] * 1000))[0] == 413
+        assert daemon.post(gzip.compress(DATA.encode() + b"x\n" * 4_000_000))[0] == 413
         assert daemon.post(DATA, Origin="https://example.org")[0] == 403
         assert daemon.post(DATA, method="PUT")[0] == 405
         with daemon.connect("HTTP") as connection:
