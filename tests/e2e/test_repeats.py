@@ -90,6 +90,12 @@ def test_many_corrections_do_not_make_the_equal_rows_new(tmp_path, changed):
         assert len(marked(daemon.output())) == len(changed)
 
 
+def test_provisional_output_marks_a_corrected_row_too():
+    again = lines(0, 110).replace(f"{START + 50},1013", f"{START + 50},1014")
+    done = run("serve", "--provisional", data=headed(0, 100) + again)
+    assert [(r["x"], r["x_reason"]) for r in marked(done.out)] == [("1014.50", "time+corrected")]
+
+
 def test_a_replay_row_by_row_survives_a_corrected_first_row(tmp_path):
     with Daemon(tmp_path, "--write") as daemon:
         daemon.post(headed(0, 30))

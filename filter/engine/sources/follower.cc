@@ -112,8 +112,9 @@ void Follower::NoteYield(Entry& entry, const Batch* batch, std::uint64_t rejects
   if (batch != nullptr && !batch->values.empty()) {
     entry.rejects_in_a_row = 0;
     if (muted_inodes_.erase(entry.place().path) > 0) muted_->Unmute(entry.place().path);
-  } else if (rejects > 0 && (entry.rejects_in_a_row += rejects) >= kRejectsToMute) {
-    Mute(entry, "its lines are rejected");
+  } else if (rejects > 0) {
+    entry.rejects_in_a_row += rejects;
+    if (entry.rejects_in_a_row >= kRejectsToMute) Mute(entry, "its lines are rejected");
   }
 }
 
