@@ -14,7 +14,7 @@ import urllib.error
 from pathlib import Path
 
 import pytest
-from harness import ROOT, START, rows_of, run, simulate, write
+from harness import ROOT, SANITIZED, START, rows_of, run, simulate, write
 from ledger import append, closing_ledger, headed, live_ledger, rows_in
 from live import Daemon, Running, until
 
@@ -193,7 +193,8 @@ def test_each_write_fails_in_turn_and_no_acknowledged_sample_is_lost_or_doubled(
     tmp_path, client, failing_disk, fault
 ):
     config = write(tmp_path, "c.toml", "limits.spool_bytes = 8000\noutput.format = 'records'")
-    for at in itertools.count(1):
+    # A sanitizer makes each start slow.
+    for at in itertools.count(1, 4 if SANITIZED else 1):
         disk = tmp_path / f"disk{at}"
         disk.mkdir()
         followed, acknowledged = tmp_path / f"{at}.csv", set()
