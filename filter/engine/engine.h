@@ -35,6 +35,8 @@ class Engine {
 
   // Judges what the step brings, and gives the sink all that is ready.
   Releases Advance(Step step);
+  // The same for a step from the spool, which an earlier run had taken.
+  void Replay(Step step);
   // Starts the clock for channels that came from a checkpoint.
   void Resume(Nanoseconds now);
   // Takes the new checks and delay, and keeps every window.
@@ -69,7 +71,10 @@ class Engine {
   void Configure(const Config& config);
   void Learn(std::vector<SourceNews>& news);
   void Push(Step& step);
-  void SkipBatch(Batch& batch, const Receipt& receipt);
+  void SkipBatch(Step& step);
+  void SkipRows(Step& step, std::span<const std::uint32_t> rows);
+  std::vector<RowFate> Sift(Step& step, std::vector<ChannelId>* channels_before);
+  std::span<const ChannelId> Judge(BatchPtr& batch, const Step& step);
   std::vector<std::uint64_t> DropWritten(Batch& batch);
   bool IsCheckpointDue(const Step& step) const;
   void Collect(bool hurry);
@@ -81,6 +86,7 @@ class Engine {
   Sink& sink_;
   bool keeps_state_;
   bool skips_repeats_;
+  bool lists_repeats_;
   bool keeps_ages_;
   ChannelRules rules_;
   Pipeline pipeline_;
@@ -94,6 +100,7 @@ class Engine {
   FaultLog faults_;
   Output output_;
   bool live_ = false;
+  bool replaying_ = false;
   Nanoseconds resumed_at_ = 0;
   std::uint64_t samples_resumed_ = 0;
   std::uint64_t samples_read_ = 0;
@@ -105,6 +112,7 @@ class Engine {
   double checkpoint_seconds_ = 0;
   std::int64_t last_checkpoint_ = SteadyTime();
   Nanoseconds checkpoint_took_ = 0;
+  bool checkpoint_failed_ = false;
   // Since that checkpoint.
   bool changed_ = false;
   bool urged_ = false;

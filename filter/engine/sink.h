@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "filter/analysis/accumulator.h"
-#include "filter/pipeline/receipts.h"
+#include "filter/delivery/receipts.h"
+#include "filter/engine/step.h"
 
 namespace editq {
 
@@ -19,6 +20,7 @@ struct Output {
   // With provisional output, the rows that have become final. They are not to be written.
   std::vector<BatchPtr> settled;
   std::vector<Event> events;
+  std::string repeats;  // A line for each row that was skipped, if they are to be listed.
   std::vector<Ack> acks;
   std::vector<ChannelId> forgotten;
   // One is due: save the engine's memory now. If that fails, clear this to be asked again later.
@@ -30,12 +32,16 @@ class Sink {
  public:
   virtual ~Sink() = default;
 
+  // Once for each step, before its input is judged.
+  virtual void KeepInput(const Step& /*step*/) {}
   // Once for each step. It may take what it likes out of `output`.
   virtual void Write(Output& output) = 0;
   // Windows come singly, since one batch can close more of them than fit in memory.
   virtual void Analyse(const std::shared_ptr<const AnalysisOptions>& /*options*/,
                        Window&& /*window*/) {}
   virtual bool CanCheckpoint() const { return false; }
+  // Whether only a checkpoint can make room for more input.
+  virtual bool NeedsCheckpoint() const { return false; }
 };
 
 }  // namespace editq

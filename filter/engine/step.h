@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/model/batch.h"
-#include "filter/state/source_mark.h"
+#include "filter/model/fault.h"
 
 namespace editq {
 
@@ -16,6 +18,7 @@ struct Step {
   BatchPtr batch{};
   std::shared_ptr<const Origin> origin{};  // Of the batch, where sources can be told apart.
   std::vector<SourceNews> news{};          // True once the batch is taken.
+  std::vector<Event> events{};             // Of the sources themselves.
   std::optional<Nanoseconds> now{};        // Set while the input is live.
   bool tick = false;                       // The clock may release channels, as of `now`.
   Pace pace = Pace::kInOrder;
@@ -24,6 +27,9 @@ struct Step {
   bool end = false;
   // It ends before its input does, so a checkpoint may keep what is held.
   bool interrupted = false;
+  // Only for the daemon. It is told, on the thread that judges, whether the input of this step and
+  // of all before it may be acknowledged.
+  std::function<void(bool safe)> confirm{};
 };
 
 }  // namespace editq

@@ -15,10 +15,16 @@ namespace editq {
 namespace {
 
 constexpr std::size_t kPieceBytes = std::size_t{128} << 10U;
+constexpr std::string_view kGzipMagic = "\x1F\x8B";
+
+// Noise has zeros between its bytes too, but text soon has a plain character.
+bool HasAscii(std::string_view start) {
+  return std::ranges::any_of(start.substr(0, 4), [](char c) { return c >= '\t' && c <= '~'; });
+}
 
 }  // namespace
 
-class ByteDecoder::Inflater {
+class Inflater {
  public:
   Inflater() {
     constexpr int kGzipWindow = MAX_WBITS + 16;
@@ -57,6 +63,20 @@ class ByteDecoder::Inflater {
   bool damaged_ = false;
 };
 
+std::optional<std::string> Gunzipped(std::string bytes, std::size_t most_bytes) {
+  if (!bytes.starts_with(kGzipMagic)) return bytes;
+  Inflater inflater;
+  std::string unpacked;
+  try {
+    for (std::string_view rest = bytes, piece; !(piece = inflater.Next(rest, true)).empty();) {
+      if (unpacked.append(piece).size() > most_bytes) return std::nullopt;
+    }
+  } catch (const InputError&) {
+    return bytes;
+  }
+  return std::move(unpacked.starts_with(kGzipMagic) ? bytes : unpacked);
+}
+
 ByteDecoder::ByteDecoder() = default;
 ByteDecoder::~ByteDecoder() = default;
 
@@ -68,7 +88,7 @@ std::string_view ByteDecoder::Unpacked() {
       return {};
     }
     packing_known_ = true;
-    if (input_.starts_with("\x1F\x8B")) inflater_ = std::make_unique<Inflater>();
+    if (input_.starts_with(kGzipMagic)) inflater_ = std::make_unique<Inflater>();
   }
   return inflater_ ? inflater_->Next(input_, ended_) : std::exchange(input_, {});
 }
@@ -87,7 +107,7 @@ bool ByteDecoder::FindEncoding(bool ended) {
     encoding_ = start_[0] == '\xFF' ? Encoding::kUtf16Little : Encoding::kUtf16Big;
     mark = 2;
   } else if (start_.size() >= 2 && (start_[0] == 0) != (start_[1] == 0) &&
-             (start_.size() < 4 || (start_[2] == 0) != (start_[3] == 0))) {
+             (start_.size() < 4 || ((start_[2] == 0) != (start_[3] == 0) && HasAscii(start_)))) {
     encoding_ = start_[1] == 0 ? Encoding::kUtf16Little : Encoding::kUtf16Big;
   }
   has_mark_ = mark > 0;

@@ -66,7 +66,9 @@ MessageReader::MessageReader(InputOptions options, ChannelDirectory& directory,
 }
 
 void MessageReader::Flush() {
-  if (batch_) emit_(std::move(batch_));
+  if (!batch_) return;
+  batch_->stamps = std::exchange(context_.stamps, {});
+  emit_(std::move(batch_));
 }
 
 // Detection is slow beside a one-line message, so its outcomes are kept.
@@ -113,7 +115,7 @@ void MessageReader::Read(std::string_view message, Nanoseconds time,
                          const std::function<void(ChannelId)>& seen) {
   time_ = time;
   context_.line = 1;
-  context_.last_stamp = -kSecond;
+  if (!keeps_counting_) context_.last_stamp = -kSecond;
   try {
     if (options_.format ? options_.format == Format::kProto : StartsAsProto(message))
       return ReadProto(message, seen);

@@ -45,6 +45,8 @@ inline constexpr Checks kCodeCheck = 1U << 9U;
 inline constexpr Checks kStuckCheck = 1U << 11U;
 inline constexpr Checks kOffsetCheck = 1U << 12U;
 inline constexpr Checks kNoiseCheck = 1U << 13U;
+// No check gives this one: the row has the time of an earlier row, and other cells.
+inline constexpr Checks kCorrectedRow = 1U << 16U;
 
 // The checks that can pass a value, and have a flag of their own. The others can only object.
 inline constexpr Checks kValueChecks = kTimeCheck - 1;

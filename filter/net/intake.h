@@ -3,11 +3,11 @@
 #include <list>
 #include <memory>
 
+#include "filter/delivery/receipts.h"
 #include "filter/engine/sources/follower.h"
 #include "filter/net/dialer.h"
 #include "filter/net/http_server.h"
 #include "filter/net/metrics.h"
-#include "filter/pipeline/receipts.h"
 
 namespace editq {
 
@@ -37,6 +37,7 @@ class Intake {
   // Takes no more input, and hands on what it has.
   void Stop();
 
+  const MutedSources& muted() const { return commons_.muted; }
   bool paused() const { return !commons_.paused.empty() || follower_paused_; }
   std::uint64_t bytes_read() const {
     return commons_.bytes_read + (follower_ ? follower_->bytes_read() : 0);
@@ -47,6 +48,7 @@ class Intake {
   void Accept(WirePtr wire, const Source& source);
   void Configure(const Config& config);
   void Follow();
+  void ReadWaitingLines(const SourceMarks& waiting);
   const Source* SourceFor(std::string_view path) const;
   std::string KeyOf(const Source& source, const Address& peer) const;
   void Open(WirePtr wire, const Source& source, Inlet::Closed closed);
@@ -64,6 +66,7 @@ class Intake {
   std::list<Dialer> dialers_;
   std::optional<int> stdin_flags_;
   std::uint64_t refused_ = 0;
+  std::size_t posted_bytes_ = 0;  // Of the bodies that are being read, unpacked.
 };
 
 }  // namespace editq

@@ -1,6 +1,7 @@
 """Runs the binary on live feeds, on loopback."""
 
 import contextlib
+import http.client
 import re
 import signal
 import socket
@@ -105,5 +106,20 @@ class Daemon(Running):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         return direct.open(self.url(path), timeout=60).read().decode()
 
+    def health(self):
+        return self.post(None, "/healthz", "GET")
+
     def metric(self, name):
         return float(re.search(rf"^editq_{re.escape(name)} (.*)$", self.get("/metrics"), re.M)[1])
+
+    def post(self, body, path="/write", method="POST", **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.ports("HTTP")[0], timeout=60)
+        with contextlib.closing(connection):
+            connection.request(method, path, body, headers)
+            answer = connection.getresponse()
+            return answer.status, answer.read().decode()
+
+
+class Receiver(Daemon):
+    def __init__(self, folder, *args, **options):
+        super().__init__(folder, "--to", "records", *args, listen=None, **options)

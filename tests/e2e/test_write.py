@@ -1,26 +1,14 @@
 """POST /write."""
 
 import gzip
-import http.client
 import json
 import socket
 
 import pytest
 from harness import SANITIZED, START, noisy, rows_of, run, table, verdicts, write
-from live import Daemon, until
+from live import Receiver, until
 
 DATA = table(noisy([5] * 100))
-
-
-class Receiver(Daemon):
-    def __init__(self, folder, *args):
-        super().__init__(folder, "--to", "records", *args, listen=None)
-
-    def post(self, body, path="/write", method="POST", **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", self.ports("HTTP")[0], timeout=60)
-        connection.request(method, path, body, headers)
-        answer = connection.getresponse()
-        return answer.status, answer.read().decode()
 
 
 def test_it_is_off_unless_configured(tmp_path):
@@ -96,6 +84,7 @@ def test_what_is_too_long_cut_off_or_from_a_web_page_is_not_taken(tmp_path):
     with Receiver(tmp_path, "--write", "-c", limits) as daemon:
         assert daemon.post(DATA * 1000)[0] == 413
         assert daemon.post(iter([DATA.encode()] * 1000))[0] == 413
+        assert daemon.post(gzip.compress(DATA.encode() + b"x\n" * 4_000_000))[0] == 413
         assert daemon.post(DATA, Origin="https://example.org")[0] == 403
         assert daemon.post(DATA, method="PUT")[0] == 405
         with daemon.connect("HTTP") as connection:

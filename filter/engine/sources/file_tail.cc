@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "filter/delivery/drop_rows.h"
 #include "filter/io/clock.h"
 #include "filter/io/digest.h"
-#include "filter/state/drop_rows.h"
 
 namespace editq {
 namespace {
@@ -36,8 +36,7 @@ FileTail::FileTail(File file, SourceMark& mark, const InputOptions& options, Com
       mark_(mark),
       place_(*mark.file),
       commons_(commons),
-      origin_(std::make_shared<const Origin>(
-          Origin{place_.stream, file_.name(), options.stamp == Stamping::kArrival})),
+      origin_(std::make_shared<const Origin>(Origin{place_.stream, file_.name()})),
       source_(commons.log, file_.name()),
       reader_(options, commons.directory, source_, Peek()),
       head_(file_.BytesAt(0, std::min<std::size_t>(place_.offset, kDigestBytes))),
@@ -118,6 +117,13 @@ void FileTail::Take(Batch& batch) {
   place_.has_rows = true;
   if (looks_cut_) last_line_.Doubt(batch, reader_.next_line() - 1, source_);
   DropFirstRows(batch, taken_before);
+}
+
+bool FileTail::IsMuted() const {
+  constexpr std::size_t kLongestHeader = 16;
+  constexpr std::size_t kLongestPreamble = 1000;
+  const bool quiet = WallTime() - place_.modified >= kQuietToTakeLine;
+  return reader_.undecided_lines() > (quiet ? kLongestHeader : kLongestPreamble);
 }
 
 bool FileTail::IsTimeToEnd(Nanoseconds quiet) const {

@@ -4,11 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "filter/delivery/source_mark.h"
 #include "filter/engine/sources/last_line.h"
 #include "filter/engine/sources/reject_log.h"
 #include "filter/formats/reader.h"
 #include "filter/io/file.h"
-#include "filter/state/source_mark.h"
 
 namespace editq {
 
@@ -41,6 +41,9 @@ class FileTail {
   bool resting() const { return resting_; }
   // It can read no more: its reader has ended, or the file no longer holds what was read.
   bool spent() const { return ended_ || overwritten_; }
+  std::string Memory() const { return reader_.Memory(); }
+  // Whether it has read more lines, with no layout to be made out, than a preamble would explain.
+  bool IsMuted() const;
   File& file() { return file_; }
   std::size_t position() const { return position_; }
   const std::shared_ptr<const Origin>& origin() const { return origin_; }

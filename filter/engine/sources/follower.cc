@@ -20,6 +20,9 @@ constexpr Nanoseconds kSecondLook = 5 * kSecond;
 constexpr Nanoseconds kQuietToRetire = kMinute;
 constexpr std::size_t kMostOpenFiles = 64;
 constexpr std::size_t kStepsAfterStop = 32;
+constexpr std::string_view kFilesClockLead = "files ";
+
+std::string ClockKey(const FilePlace& place) { return std::string(kFilesClockLead) + place.prefix; }
 
 }  // namespace
 
@@ -29,6 +32,9 @@ Follower::Follower(std::vector<Source> sources, const std::vector<std::string>& 
       mode_(mode),
       commons_{directory, log, mode == Mode::kOnce},
       roster_(sources_, outputs, marks, mode == Mode::kOnce) {
+  for (const auto& [key, mark] : marks) {
+    if (key.starts_with(kFilesClockLead)) clocks_[key] = mark;
+  }
   for (const Source& source : sources_) {
     RefuseOverwriting({&source.files, 1}, outputs);
     if (!FindFiles(source.files).empty()) continue;
@@ -60,6 +66,11 @@ void Follower::Scan(Step& step) {
   // The scan forgets only entries that are closed.
   std::erase_if(open_, [](const Entry* entry) { return !entry->tail; });
   due_ = roster_.Scan(step.news);
+  std::erase_if(muted_inodes_, [this](const auto& muted) {
+    const bool gone = StatusOf(muted.first).value_or(FileStatus{}).inode != muted.second;
+    if (gone) muted_->Unmute(muted.first);
+    return gone;
+  });
   const std::int64_t now = SteadyTime();
   next_scan_ = mode_ == Mode::kOnce || steps_left_
                    ? INT64_MAX
@@ -74,6 +85,10 @@ bool Follower::BeginTurn(Entry& entry) {
     if (file.Status().value_or(FileStatus{}).inode != entry.place().inode ||
         !Holds(file, entry.place()))
       return false;
+    if (!entry.place().has_rows) {
+      entry.mark.layout =
+          SourceMemory::WithClockOf(entry.mark.layout, clocks_[ClockKey(entry.place())].layout);
+    }
     entry.tail =
         std::make_unique<FileTail>(std::move(file), entry.mark, entry.source->input, commons_);
   }
@@ -87,6 +102,28 @@ bool Follower::BeginTurn(Entry& entry) {
   return true;
 }
 
+void Follower::Mute(const Entry& entry, std::string_view cause) {
+  if (muted_ == nullptr || entry.mark.file->presence != FilePlace::Presence::kPresent) return;
+  muted_->Mute(entry.mark.file->path, entry.name, cause, MutedSources::Presence::kOpen);
+  muted_inodes_[entry.mark.file->path] = entry.mark.file->inode;
+}
+
+void Follower::NoteYield(Entry& entry, const Batch* batch, std::uint64_t rejects) {
+  if (batch != nullptr && !batch->values.empty()) {
+    entry.rejects_in_a_row = 0;
+    if (muted_inodes_.erase(entry.place().path) > 0) muted_->Unmute(entry.place().path);
+  } else if (rejects > 0) {
+    entry.rejects_in_a_row += rejects;
+    if (entry.rejects_in_a_row >= kRejectsToMute) Mute(entry, "its lines are rejected");
+  }
+}
+
+void Follower::KeepClock(Entry& entry, Step& step) {
+  const std::string key = ClockKey(entry.place());
+  clocks_[key] = {SourceMemory::WithClockOf({}, entry.tail->Memory()), false, WallTime()};
+  step.news.push_back({key, clocks_[key]});
+}
+
 void Follower::EndTurn(Entry& entry, Step& step) {
   due_.pop_front();
   entry.failed = false;
@@ -96,6 +133,7 @@ void Follower::EndTurn(Entry& entry, Step& step) {
     Say(entry.name + (place.has_rows ? ": its last line looks unfinished, and waits for a later run"
                                      : " has no rows that can be read yet"));
   }
+  if (entry.tail && entry.tail->IsMuted()) Mute(entry, "no layout can be made out");
   const bool spent = !entry.tail || entry.tail->spent();
   if (spent) {
     entry.tail.reset();
@@ -110,6 +148,7 @@ void Follower::EndTurn(Entry& entry, Step& step) {
 void Follower::Fail(Entry& entry, std::string_view cause, Step& step) {
   if (!std::exchange(entry.failed, true))
     commons_.log.Report(fmt::format("{}; it will be tried again", cause));
+  Mute(entry, cause);
   due_.pop_front();
   entry.tail.reset();
   entry.next_look = INT64_MAX;
@@ -119,6 +158,7 @@ void Follower::Fail(Entry& entry, std::string_view cause, Step& step) {
 
 void Follower::Read(Entry& entry, Step& step) {
   const FilePlace before = entry.place();
+  const std::uint64_t rejects_before = commons_.log.rejects();
   try {
     if ((!entry.tail || entry.tail->resting()) && !BeginTurn(entry)) return EndTurn(entry, step);
     step.batch = entry.tail->Next();
@@ -137,6 +177,11 @@ void Follower::Read(Entry& entry, Step& step) {
     return;
   }
   step.origin = entry.tail->origin();
+  NoteYield(entry, step.batch.get(), commons_.log.rejects() - rejects_before);
+  if (step.batch) KeepClock(entry, step);
+  // If the file is as the scan saw it, that scan has found all that was rotated before it.
+  if (step.batch && !before.has_rows && entry.tail->file().Status() == entry.looked_at)
+    entry.place().rotated_since = 0;
   if (entry.place() != before) {
     entry.mark.seen = WallTime();
     step.news.push_back(entry.News(entry.place().has_rows && !before.has_rows));

@@ -17,7 +17,9 @@ constexpr std::size_t kLongestKnownPayload = 8192;
 TopicReader::Known::Known(TopicReader& owner, const std::string& topic, InputOptions options)
     : source(owner.host_.log, "the topic " + Quoted(topic)),
       reader(std::move(options), owner.host_.directory, source,
-             [&owner](BatchPtr batch) { owner.Submit(std::move(batch)); }) {}
+             [&owner](BatchPtr batch) { owner.Submit(std::move(batch)); }) {
+  reader.KeepCounting();
+}
 
 TopicReader::TopicReader(const Config& config, MqttBridge::Host host)
     : input_(config.input), pattern_(config.serve.mqtt->prefix), host_(std::move(host)) {}
@@ -64,7 +66,7 @@ void TopicReader::ReadNumber(const MqttMessage& message, double value) {
 void TopicReader::Read(const MqttMessage& message) {
   // What the broker sends again comes at the start of a connection, where repeats are looked for.
   if (std::exchange(connection_, message.connection) != message.connection)
-    origin_ = std::make_shared<const Origin>(Origin{NewStream(), "MQTT"});
+    origin_ = std::make_shared<const Origin>(Origin{NewStream(), "MQTT", "mqtt"});
   std::string_view text = message.payload;
   while (!text.empty() && IsLineEnd(text.back())) text.remove_suffix(1);
   text = Trim(text);

@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "filter/state/row_memory.h"
-#include "filter/state/source_mark.h"
-#include "filter/state/written_rows.h"
+#include "filter/delivery/row_memory.h"
+#include "filter/delivery/source_mark.h"
+#include "filter/delivery/written_rows.h"
 
 namespace editq {
 
@@ -12,10 +12,12 @@ namespace editq {
 struct InputMemory {
   explicit InputMemory(const ChannelDirectory& directory) : keys(directory) {}
 
-  void Forget(ChannelId id) {
-    keys.Forget(id);
-    rows.Forget(id);
-    if (id < heard.size()) heard[id] = 0;
+  void Forget(std::span<const ChannelId> ids) {
+    rows.Forget(ids);
+    for (const ChannelId id : ids) {
+      keys.Forget(id);
+      if (id < heard.size()) heard[id] = 0;
+    }
   }
   void Hear(ChannelId id, Nanoseconds time) {
     if (id >= heard.size()) heard.resize(id + 1);
@@ -29,6 +31,7 @@ struct InputMemory {
   RowMemory rows{keys};
   WrittenRows written;
   std::vector<Nanoseconds> heard;
+  std::uint64_t spool_segment = 0;  // The first whose input is not in the checkpoint.
 };
 
 }  // namespace editq
