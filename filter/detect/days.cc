@@ -17,6 +17,7 @@ constexpr std::size_t kStepHours = 3;
 // One change makes at least most of a step.
 constexpr double kStepOverChange = 1.5;
 // What makes a day odd. The rules ask for more.
+constexpr double kStillHigh = 0.25;  // Of its rise above the season's highest day.
 constexpr double kOddSwing = 2.5;
 constexpr double kLongestOddDays = 60;
 
@@ -58,10 +59,7 @@ class DayJudge {
     const Quantity* quantity = x_.profile.Measured(x_.options);
     const Band typical = quantity != nullptr ? quantity->typical : Band{};
     known_ = s_.days.size() < usual.size() ? usual : s_.days;
-    const bool high = s_.high.exists()
-                          ? day.level > s_.high.evidence.usual
-                          : std::none_of(known_.rbegin(), known_.rend(),
-                                         [&](const Day& each) { return each.level >= day.level; });
+    const bool high = IsHigh(day);
     bool odd =
         Follow(kAtypicalDays, s_.atypical, day, !typical.Holds(day.level), day.level, level_);
     odd |= Follow(kHighDays, s_.high, day, high, day.level, level_);
@@ -72,6 +70,18 @@ class DayJudge {
   }
 
  private:
+  bool IsHigh(const Day& day) const {
+    const OddDays& e = s_.high;
+    if (!e.exists()) {
+      return std::none_of(known_.rbegin(), known_.rend(),
+                          [&](const Day& each) { return each.level >= day.level; });
+    }
+    // A drop that takes nearly all of the rise ends it, though a little may be left.
+    const double rise = e.last_level - e.evidence.usual;
+    const bool dropped = StepOf(day, -1).size > (1 - kStillHigh) * rise && e.length > 1;
+    return day.level > e.evidence.usual + (dropped ? kStillHigh * rise : 0);
+  }
+
   void Remember(const Day& day) {
     if (s_.days.size() >= kSeasonDays + kUsualDays)
       s_.days.erase(s_.days.begin(), s_.days.end() - kSeasonDays);
@@ -130,7 +140,8 @@ class DayJudge {
     e.end = by_level ? s_.yesterday.end : s_.yesterday.active_until;
     if (by_level && step.size > std::abs(direction) / 2) e.end = step.at;
     // A step into or out of another fault is no cleaning.
-    if (shape != kHighDays || !(x_.IsFlagged(e.end - 1) || x_.IsFlagged(e.end)))
+    constexpr Checks kOthers = kCodeCheck | kStuckCheck | kOffsetCheck;
+    if (shape != kHighDays || !(x_.IsFlagged(e.end - 1, kOthers) || x_.IsFlagged(e.end, kOthers)))
       x_.Judge(shape, e, odd ? Stage::kCut : Stage::kEnded);
     e.length = 0;
     return false;

@@ -12,23 +12,18 @@ constexpr double kOutage = 30.0 * kDay;
 }  // namespace
 
 bool DetectorState::IsSound(SampleNumber now) const {
-  const auto is_past = [now](SampleNumber sample) { return now - sample < (1U << 30U); };
-  const auto is_sound = [&](const Episode& e) { return !e.exists() || is_past(e.end); };
   const int filled = static_cast<int>(values.size()) - kLookBack;
-  const std::array<const Episode*, 12> episodes{
-      &runs.flat,       &runs.band,     &runs.line,     &jumps.jump,
-      &jumps.returned,  &rough.all,     &rough.stretch, &limits.implausible,
-      &limits.collapse, &days.atypical, &days.high,     &days.swinging};
-  return (values.empty() ? examined == 0
+  const bool block = values.empty()
+                         ? examined == 0
                          : examined >= 0 && examined <= filled && filled < kFeatureBlock &&
-                               numbers.size() == values.size() && times.size() == values.size() &&
-                               std::ranges::all_of(numbers, is_past)) &&
+                               numbers.size() == values.size() && times.size() == values.size();
+  const bool odd_days = days.atypical.exists() || days.high.exists() || days.swinging.exists();
+  const bool day = days.picked >= 0 && days.picked <= std::ssize(days.hours) && days.count >= 0 &&
+                   days.count <= kHour / kSecond && (!odd_days || !days.hours.empty()) &&
+                   (days.warm || days.days.size() < DayTracker::kUsualDays);
+  return block && day && !Earlier(now, floor) &&
          std::ranges::none_of(values, [](double value) { return std::isnan(value); }) &&
-         days.picked >= 0 && days.picked <= std::ssize(days.hours) && days.count >= 0 &&
-         days.count < 100 && (days.warm || days.days.size() < DayTracker::kUsualDays) &&
-         is_past(floor) && std::ranges::all_of(jumps.open, is_sound) &&
-         std::ranges::all_of(jumps.brief, is_sound) &&
-         std::ranges::all_of(episodes, [&](const Episode* e) { return is_sound(*e); });
+         std::ranges::all_of(jumps.open, &Episode::exists) && jumps.calm >= 0;
 }
 
 std::array<double, 2> Detector::Before() const {
@@ -85,6 +80,7 @@ std::size_t Detector::Take(SampleNumber first, std::span<const Nanoseconds> time
     if (count == 0) {
       const std::array<double, 2> before = Before();
       x_.floor = s_.floor;
+      x_.now = sample;
       const bool missing = std::isnan(values[i]);
       if (missing || s_.screen.Fails(x_, sample, values[i], before.data())) {
         Skip(sample);
@@ -130,7 +126,7 @@ void Detector::Examine(SampleNumber now, std::optional<SampleNumber> deadline) {
   const SampleNumber oldest = now - static_cast<SampleNumber>(x_.hindsight);
   x_.floor = s_.floor;
   x_.deadline = std::max(deadline.value_or(oldest), oldest, Earlier);
-  x_.held = s_.examined_at = now;
+  x_.now = x_.held = s_.examined_at = now;
   x_.troubled = x_.away = false;
   std::array<double, kLookBack + kFeatureBlock> changes;
   if (!s_.values.empty()) {
@@ -145,7 +141,7 @@ void Detector::Examine(SampleNumber now, std::optional<SampleNumber> deadline) {
     s_.away = s_.away || x_.away;
     if (x_.size > 0) x_.profile.troubled = x_.troubled;
   }
-  s_.screen.Review(x_, now);
+  s_.screen.Review(x_);
   s_.in_question = x_.held;
   x_.Hold(s_.days.RoutineHold(x_).value_or(now));
   s_.floor = std::max({s_.floor, x_.held, oldest}, Earlier);

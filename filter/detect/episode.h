@@ -74,6 +74,7 @@ struct Excursion : Episode {
   double company = 0;     // For a brief one: how many are close together,
   double alike = 0;       // and how many of those are of its size.
   bool adjacent = false;  // One of those is within a few samples of it.
+  bool wide = false;      // One of its jumps took two samples.
   bool reported = false;  // As a step.
 };
 

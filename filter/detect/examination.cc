@@ -30,10 +30,9 @@ void DrawLine(const Episode& episode, Note& note) {
 
 }  // namespace
 
-bool Examination::IsFlagged(SampleNumber sample) const {
+bool Examination::IsFlagged(SampleNumber sample, Checks reasons) const {
   const Note* note = Earlier(sample, floor) ? nullptr : notes.Find(sample);
-  return note != nullptr &&
-         (note->verdict.reasons & (kCodeCheck | kStuckCheck | kOffsetCheck)) != 0;
+  return note != nullptr && (note->verdict.reasons & reasons) != 0;
 }
 
 Episode Examination::Begin(int i) const {
@@ -52,8 +51,7 @@ Episode Examination::Begin(int i) const {
 
 void Examination::Mark(Shape shape, Episode& episode) {
   const FaultRule& rule = *episode.evidence.rule;
-  const SampleNumber from = std::max(std::exchange(episode.flagged, episode.end), floor, Earlier);
-  notes.Revisit(from, episode.end, [&](Note& note) {
+  Revisit(std::exchange(episode.flagged, episode.end), episode.end, [&](Note& note) {
     const bool within = shape >= kExcursion && episode.end - episode.first > kFeatureBlock &&
                         note.sample - episode.first >= kOffsetEdge &&
                         episode.end - note.sample > kOffsetEdge;
@@ -92,8 +90,7 @@ bool Examination::Judge(Shape shape, Episode& episode, Stage stage) {
 
 bool Examination::Report(Shape shape, const Episode& episode) {
   // The leap with which a frozen sensor comes back belongs to that fault.
-  const Note* before = notes.Find(episode.first - 1);
-  if (before != nullptr && (before->verdict.reasons & kStuckCheck) != 0) return false;
+  if (IsFlagged(episode.first - 1, kStuckCheck)) return false;
   Evidence evidence = episode.evidence;
   evidence.rule = FirstRule(shape, episode, Stage::kCut);
   if (evidence.rule == nullptr) return false;
@@ -111,7 +108,7 @@ bool Examination::JudgeOpen(Shape shape, Episode& episode) {
 }
 
 void Examination::Excuse(SampleNumber from, SampleNumber to) {
-  notes.Revisit(std::max(from, floor, Earlier), to, [](Note& note) {
+  Revisit(from, to, [](Note& note) {
     note.excused |= kSpikeCheck | kEsdCheck;
     note.unsupported = true;
   });

@@ -20,8 +20,8 @@ struct Examination {
   RuleContext ContextAt(Stage stage) const {
     return {stage, profile.kind, baseline, profile.Measured(options)};
   }
-  // For a lasting fault. It must still be held.
-  bool IsFlagged(SampleNumber sample) const;
+  // False if the sample is no longer held.
+  bool IsFlagged(SampleNumber sample, Checks reasons) const;
   Episode Begin(int i) const;
 
   // Applies the first rule that holds of the episode, unless a graver one has held before, to the
@@ -36,6 +36,13 @@ struct Examination {
   }
   // To the spike test, good samples between two bad runs look like the odd ones.
   void Excuse(SampleNumber from, SampleNumber to);
+  // Calls visit(note) for those of these samples that have come, and are still held.
+  void Revisit(SampleNumber from, SampleNumber to, const auto& visit) {
+    const auto held_place = [this](SampleNumber sample) {
+      return Earlier(sample, floor) ? floor : floor + std::min(sample - floor, now - floor);
+    };
+    notes.Revisit(held_place(from), held_place(to), visit);
+  }
   void Hold(SampleNumber from) { held = std::min(held, from, Earlier); }
 
   const ChannelOptions& options;
@@ -53,6 +60,7 @@ struct Examination {
   Features features{};
 
   double hindsight = 0;
+  SampleNumber now = 0;       // The next sample to come.
   SampleNumber floor = 0;     // The samples before this one have left,
   SampleNumber deadline = 0;  // and those before this one are about to.
   SampleNumber held = 0;

@@ -45,7 +45,7 @@ class JumpPairer {
       s_.brief.clear();
     for (const Excursion& e : s_.brief) x_.Hold(e.evidence.rule != nullptr ? e.end : e.first);
     for (const Excursion* e : {&s_.jump, &s_.returned}) {
-      if (e->exists()) x_.Hold(e->first);
+      if (e->exists()) x_.Hold(e->first - 1);
     }
   }
 
@@ -96,6 +96,7 @@ class JumpPairer {
       jump.evidence.size = jump.net = jump.entry += x_.changes[i];
       jump.low = jump.high = x_.values[i];
       jump.end = x_.End(i + 1);
+      jump.wide = true;
       // A fall that takes three samples is no jump, however steep.
       if (++jump.length > 2) jump.beside_entry = std::abs(jump.entry);
       return;
@@ -144,6 +145,7 @@ class JumpPairer {
       e.length += jump.length - 1;
       e.end = jump.end - 1;
       e.exit = jump.entry;
+      e.wide = e.wide || jump.wide;
       e.after = jump.low;
       e.beside_exit = jump.beside_entry;
       e.missed_at_exit = jump.missed_at_entry;
@@ -234,6 +236,8 @@ class JumpPairer {
     const bool fault = over ? x_.Judge(kExcursion, e, Stage::kCut) : x_.JudgeOpen(kExcursion, e);
     if (!fault && !e.reported && (over || outlasts || Earlier(e.first, x_.deadline)))
       e.reported = x_.Report(kStep, e);
+    // Whether it is a step depends on the sample before it too.
+    if (!fault && !over) x_.Hold(e.first - 1);
     if (outlasts) {
       Excursion start = e;
       start.end = std::exchange(start.first, std::min(x_.floor, e.first, Earlier));

@@ -81,6 +81,7 @@ constexpr double kOtherLevel =
     0.12;  // The least difference from the level beside, as a share of it.
 constexpr double kFoulingSpans = 0.3;    // The rise, in spans of the season's levels.
 constexpr double kCrestShare = 2.0 / 3;  // Of its highest, that a fouled probe still reads.
+constexpr double kDeepestCleaning = 3;   // In the rise and that span, below the season's highest.
 constexpr double kSwingTimes = 4;
 
 bool HasLongestRest(const RuleContext& c) {
@@ -289,7 +290,7 @@ constexpr std::array kFaultRules{
               "The total fell to {values} for {samples}, and then went on from where it had been."},
     FaultRule{"second_track", kExcursion, kOffsetCheck, kReplace, When<Excursion>([](X e, C c) {
                 // A pump switches on from next to nothing.
-                return c.kind == Kind::kLevel && e.length <= kLongestStray &&
+                return c.kind == Kind::kLevel && e.length <= kLongestStray && !e.wide &&
                        e.entry < kSwitchedOn * std::abs(e.before) &&
                        e.alike >= (e.adjacent ? 2 : 3) && e.alike > kStrayShare * e.company &&
                        std::abs(e.after - e.before) < kStrayBeside * Size(e) &&
@@ -392,7 +393,8 @@ constexpr std::array kFaultRules{
           const double rise = d.last_level - d.evidence.usual;
           return c.ended() && d.length >= kFewestOddDays &&
                  rise > kCrestShare * (d.high - d.evidence.usual) &&
-                 rise > kFoulingSpans * d.level_span && d.after < d.evidence.usual &&
+                 rise > kFoulingSpans * d.level_span &&
+                 d.evidence.usual - d.after < kDeepestCleaning * (rise + d.level_span) &&
                  d.entry < rise && -d.exit > kStepShare * (d.last_level - d.after) &&
                  -d.exit > 2 * c.baseline.Jump();
         }),

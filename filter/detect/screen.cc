@@ -76,7 +76,7 @@ void Screen::WatchBadStart(Examination& x, SampleNumber sample, double value, do
   } else if (value != last && ++inside >= kProofOfReturn) {
     bad_start = x.profile.misnamed = false;
     x.restart = true;
-    x.notes.Revisit(std::max(first, x.floor, Earlier), came_in, [](Note& note) {
+    x.Revisit(first, came_in, [](Note& note) {
       note.excused &= ~kRangeCheck;
       note.unsupported = true;
       if ((note.verdict.reasons & kMissingCheck) == 0) note.verdict.Fail(kRangeCheck);
@@ -106,8 +106,7 @@ bool Screen::IsOutside(Examination& x, SampleNumber sample, double value, const 
   if (on_trial || outside <= inside) return !holds;
   x.profile.misnamed = true;
   bad_start = inside == 0;
-  x.notes.Revisit(std::max(first, x.floor, Earlier), sample,
-                  [](Note& note) { note.excused |= kRangeCheck; });
+  x.Revisit(first, sample, [](Note& note) { note.excused |= kRangeCheck; });
   return false;
 }
 
@@ -115,8 +114,7 @@ bool Screen::Fails(Examination& x, SampleNumber sample, double value, const doub
   if (!std::isnan(first_code) && value != first_code) {
     // What came first is now seen to be a reading after all.
     if (std::abs(value - first_code) < std::abs(first_code) / 4) {
-      x.notes.Revisit(std::max(first, x.floor, Earlier), sample,
-                      [](Note& note) { note.excused |= kCodeCheck; });
+      x.Revisit(first, sample, [](Note& note) { note.excused |= kCodeCheck; });
     }
     first_code = kNoValue;
   }
@@ -145,14 +143,13 @@ void Screen::CheckLate(Examination& x, SampleNumber sample, double value,
   }
 }
 
-void Screen::Review(Examination& x, SampleNumber now) {
-  bad_start = bad_start && now - first < kLongestBadStart;
+void Screen::Review(Examination& x) {
+  bad_start = bad_start && x.now - first < kLongestBadStart;
   if (!in_doubt()) return;
   x.Hold(first);
   // Too few samples have come to tell a wrong name from a wrong reading.
   if (!on_trial || outside <= inside) return;
-  x.notes.Revisit(std::max(first, x.floor, Earlier), x.deadline,
-                  [](Note& note) { note.verdict.failures &= ~kRangeCheck; });
+  x.Revisit(first, x.deadline, [](Note& note) { note.verdict.failures &= ~kRangeCheck; });
 }
 
 }  // namespace editq

@@ -17,7 +17,7 @@ struct Screen {
   // The same for a sample that is out of order, from which nothing is learned.
   void CheckLate(Examination& x, SampleNumber sample, double value, const double* before) const;
   // Holds the samples that are in doubt, or decides those that must leave.
-  void Review(Examination& x, SampleNumber now);
+  void Review(Examination& x);
   bool in_doubt() const {
     return !std::isnan(first_code) || (outside > 0 && on_trial) || bad_start;
   }

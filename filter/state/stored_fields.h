@@ -85,7 +85,7 @@ EDITQ_STORED(Episode, Episode, first, end, flagged, time, length, before, entry,
 EDITQ_STORED_EPISODE(StillRun, StillRun, outside, longest, lately, earlier, counted, seen,
                      longest_rest, limit, dead_value, dead_until, dead_evidence)
 EDITQ_STORED_EPISODE(Excursion, Excursion, net, beside_entry, beside_exit, missed_at_entry,
-                     missed_at_exit, settled, age, company, alike, adjacent, reported)
+                     missed_at_exit, settled, age, company, alike, adjacent, wide, reported)
 EDITQ_STORED_EPISODE(RoughStretch, RoughStretch, loud, sum, squares, products)
 EDITQ_STORED(Screen, Screen, code, first_code, first, on_trial, inside, outside, last_outside,
              bad_start, came_in)

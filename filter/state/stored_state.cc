@@ -157,7 +157,7 @@ ChannelState Restored(const stored::Channel& record) {
   FromRecord(record.profile(), state.profile);
   FromRecord(record.faults(), state.watch);
   Require(static_cast<std::size_t>(state.profile.kind) < kKindNames.size() &&
-              IsAmount(state.profile.period),
+              IsAmount(state.profile.period) && state.profile.baseline.interval > 0,
           "what a channel has learned makes no sense");
   if (record.has_detector()) {
     FromRecord(record.detector(), *(state.detector = std::make_shared<DetectorState>()));

@@ -28,7 +28,7 @@ def feed(start, stop):
     return "time,a,b,c,level,probe,x\n" + "".join(lines[start:stop])
 
 
-@pytest.fixture(params=["checkpoint-v2-in-fault"])
+@pytest.fixture(params=["checkpoint-v2-in-fault", "checkpoint-v3"])
 def resumed(request, tmp_path):
     """The rows, events and analyses of the rest of the feed."""
     fixture = ROOT / "tests/fixtures" / request.param
@@ -62,7 +62,8 @@ def test_every_held_row_comes_out_once(resumed):
 
 def test_faults_that_were_open_or_in_question_are_whole(resumed):
     rows, events, _, _ = resumed
-    assert having(rows, "probe", "stuck") == set(FROZEN) & set(rows)
+    # The first of the equal values may pass as the last good reading.
+    assert having(rows, "probe", "stuck") - {FROZEN[0]} == set(FROZEN[1:]) & set(rows)
     assert having(rows, "level", "offset") == set(RAISED)
     (frozen,) = (event for event in events if event["reason"] == "stuck")
     assert len(FROZEN) - 1 <= frozen["samples"] <= len(FROZEN)

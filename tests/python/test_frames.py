@@ -11,7 +11,8 @@ import editq
 import numpy as np
 import pandas as pd
 import pytest
-from harness import ROOT, SHARED, run, write
+import situations
+from harness import ROOT, SHARED, START, rows_of, run, write
 
 STATION = ROOT / "examples/station.dat"
 STATIONS = sorted(SHARED.glob("data/stations/*"))
@@ -113,6 +114,19 @@ def test_events_are_a_table_in_the_frames_own_times():
         (fault,) = editq.events(frame).itertuples()
         assert (fault.channel, fault.reason, fault.end) == ("temp", "stuck", frame.index[499])
     assert list(editq.events(made()[:90]).columns[:4]) == ["channel", "start", "end", "reason"]
+
+
+def test_the_audit_is_the_programs_in_the_frames_own_times():
+    situation = situations.soil_probe_pulled_up()
+    shown = rows_of(run("audit", "--csv", "--no-auto", data=situation.text()).out)
+    times = pd.to_datetime(START + 900 * np.arange(8000), unit="s", utc=True)
+    frame = pd.DataFrame(situation.columns, times.tz_convert("Europe/Berlin"))
+    found = editq.audit(frame, auto=False)
+    assert list(found.columns) == list(shown[0]) and len(found) == len(shown)
+    for row, expected in zip(found.itertuples(), shown, strict=True):
+        assert (row.channel, row.note) == (expected["channel"], expected["note"])
+        assert row.start == pd.Timestamp(expected["start"]) and row.start.tz == frame.index.tz
+    assert editq.audit(frame[:50]).empty
 
 
 @pytest.mark.parametrize(
