@@ -23,29 +23,35 @@ constexpr double kLongestOddDays = 60;
 
 constexpr double kRoughDayPace = 1.0 / 30;
 
-// Sorts by counting the smaller values of each, which has no branch to mispredict.
-template <std::size_t kSize>
-std::array<float, kSize> Sorted(const std::array<float, kSize>& values) {
-  std::array<int, kSize> ranks{};
+// The values that sorting would put in those places. Counting the smaller values of each has no
+// branch to mispredict.
+template <std::size_t kCount>
+std::array<float, kCount> InOrder(const std::array<float, kHoursPerDay>& values,
+                                  const std::array<int, kCount>& places) {
+  std::array<int, kHoursPerDay> ranks{};
   for (const float other : values) {
-    for (std::size_t i = 0; i < kSize; ++i) ranks[i] += other < values[i] ? 1 : 0;
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < kHoursPerDay; ++i) ranks[i] += other < values[i] ? 1 : 0;
   }
-  std::array<float, kSize> sorted;
-  sorted.fill(-std::numeric_limits<float>::infinity());
-  for (std::size_t i = 0; i < kSize; ++i) sorted[static_cast<std::size_t>(ranks[i])] = values[i];
-  // Equal values share a place, and leave the next ones empty.
-  for (std::size_t i = 1; i < kSize; ++i) sorted[i] = std::max(sorted[i], sorted[i - 1]);
-  return sorted;
+  // Equal values share the first of their places.
+  std::array<float, kHoursPerDay> sorted{};
+  std::uint32_t filled = 0;
+  for (std::size_t i = 0; i < kHoursPerDay; ++i) {
+    sorted[static_cast<std::size_t>(ranks[i])] = values[i];
+    filled |= 1U << ranks[i];
+  }
+  std::array<float, kCount> found{};
+  for (std::size_t k = 0; k < kCount; ++k)
+    found[k] = sorted[std::bit_width((filled | 1U) & ((2U << places[k]) - 1)) - 1];
+  return found;
 }
 
 template <typename Value>
 double MedianOf(std::span<const Day> days, Value Day::*value) {
-  std::array<float, kUsualDays + 1> all;
-  all.fill(std::numeric_limits<float>::infinity());
-  const double origin = days[0].*value;
-  for (std::size_t i = 0; i < days.size(); ++i)
-    all[i] = static_cast<float>(days[i].*value - origin);
-  return origin + Sorted(all)[days.size() / 2];
+  std::array<double, kUsualDays> all{};
+  const auto end = std::ranges::transform(days, all.begin(), value).out;
+  std::nth_element(all.begin(), all.begin() + std::ssize(days) / 2, end);
+  return all[days.size() / 2];
 }
 
 class DayJudge {
@@ -54,17 +60,19 @@ class DayJudge {
 
   // `usual` are days to set it against.
   void Judge(const Day& day, std::span<const Day> usual) {
-    level_ = MedianOf(usual, &Day::level);
-    swing_ = std::max(MedianOf(usual, &Day::swing), x_.baseline.resolution);
+    usual_ = usual;
     const Quantity* quantity = x_.profile.Measured(x_.options);
     const Band typical = quantity != nullptr ? quantity->typical : Band{};
     known_ = s_.days.size() < usual.size() ? usual : s_.days;
     const bool high = IsHigh(day);
-    bool odd =
-        Follow(kAtypicalDays, s_.atypical, day, !typical.Holds(day.level), day.level, level_);
-    odd |= Follow(kHighDays, s_.high, day, high, day.level, level_);
-    odd |=
-        Follow(kSwingingDays, s_.swinging, day, day.swing > kOddSwing * swing_, day.swing, swing_);
+    // The same as a comparison with their median.
+    const auto calmer = std::ranges::count_if(
+        usual, [&](const Day& each) { return kOddSwing * each.swing < day.swing; });
+    const bool swinging =
+        calmer > std::ssize(usual) / 2 && day.swing > kOddSwing * x_.baseline.resolution;
+    bool odd = Follow(kAtypicalDays, s_.atypical, day, !typical.Holds(day.level), day.level);
+    odd |= Follow(kHighDays, s_.high, day, high, day.level);
+    odd |= Follow(kSwingingDays, s_.swinging, day, swinging, day.swing);
     s_.yesterday = day;
     if (!odd) Remember(day);
   }
@@ -95,7 +103,7 @@ class DayJudge {
     return std::ranges::max(of(s_.yesterday), of(day), {}, &Day::Step::size);
   }
 
-  void Begin(Shape shape, OddDays& e, const Day& day, double usual) {
+  void Begin(Shape shape, OddDays& e, const Day& day) {
     const bool by_level = shape == kAtypicalDays || shape == kHighDays;
     const double direction = day.level - s_.yesterday.level;
     const Day::Step step = StepOf(day, direction);
@@ -105,9 +113,9 @@ class DayJudge {
     if (by_level && step.size > std::abs(direction) / 2 && !e.at_start) e.first = step.at;
     if (!by_level && !e.at_start) e.first = day.active_from;
     e.flagged = e.first;
-    e.evidence = {nullptr, e.first, 0, usual};
-    e.usual_level = level_;
-    e.usual_swing = swing_;
+    e.usual_level = MedianOf(usual_, &Day::level);
+    e.usual_swing = std::max(MedianOf(usual_, &Day::swing), x_.baseline.resolution);
+    e.evidence = {nullptr, e.first, 0, by_level ? e.usual_level : e.usual_swing};
     if (shape == kHighDays) {
       const auto [lowest, highest] = std::ranges::minmax_element(known_, {}, &Day::level);
       e.evidence.usual = highest->level;
@@ -117,10 +125,10 @@ class DayJudge {
   }
 
   // Returns whether the day is odd, and must not be learned.
-  bool Follow(Shape shape, OddDays& e, const Day& day, bool odd, double measure, double usual) {
+  bool Follow(Shape shape, OddDays& e, const Day& day, bool odd, double measure) {
     const bool by_level = shape == kAtypicalDays || shape == kHighDays;
     if (odd && e.length < kLongestOddDays) {
-      if (!e.exists()) Begin(shape, e, day, usual);
+      if (!e.exists()) Begin(shape, e, day);
       ++e.length;
       // It may have ended within this day, as the next will show.
       e.end = std::max(e.flagged, day.first, Earlier);
@@ -149,8 +157,7 @@ class DayJudge {
 
   Examination& x_;
   DayTracker& s_;
-  double level_ = 0;
-  double swing_ = 0;
+  std::span<const Day> usual_;
   std::span<const Day> known_;
 };
 
@@ -161,12 +168,13 @@ void DayTracker::CloseDay(Examination& x) {
   std::array<float, kHoursPerDay> values;
   for (std::size_t i = 0; i < kHoursPerDay; ++i) {
     values[i] = static_cast<float>(day[i].value - day[0].value);
-    today.step += day[i].step / kHoursPerDay;
+    today.step += day[i].step;
   }
+  today.step /= kHoursPerDay;
   // The swing leaves out the most extreme hours, which may be spikes.
-  const std::array<float, kHoursPerDay> sorted = Sorted(values);
-  today.level = day[0].value + (sorted[11] + sorted[12]) / 2;
-  today.swing = sorted[21] - sorted[2];
+  const auto [low, below, above, high] = InOrder<4>(values, {2, 11, 12, 21});
+  today.level = day[0].value + (below + above) / 2;
+  today.swing = high - low;
   today.active_from = today.first;
   today.active_until = today.end = day.back().sample + 1;
   const auto is_active = [this](const Hour& hour) { return hour.step > today.step; };
@@ -243,7 +251,8 @@ void DayTracker::Follow(Examination& x) {
       largest = std::abs(x.changes[i]);
       edge = x.numbers[i];
     }
-    if ((count += more) < stride) break;
+    count += more;
+    if (count < stride) break;
     count = 0;
     Pick(x, end - 1);
   }

@@ -106,7 +106,7 @@ void Detector::TakeLate(SampleNumber sample, double value) {
 
 // Shows the trackers the block's samples from this one on.
 void Detector::Measure(int from, double* changes) {
-  const auto start = static_cast<std::size_t>(kLookBack + from);
+  const auto start = kLookBack + static_cast<std::size_t>(from);
   x_.size = filled() - from;
   x_.values = s_.values.data() + start;
   x_.numbers = s_.numbers.data() + start;

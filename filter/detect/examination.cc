@@ -73,9 +73,10 @@ void Examination::Mark(Shape shape, Episode& episode) {
 
 const FaultRule* Examination::FirstRule(Shape shape, const Episode& episode, Stage stage) const {
   const RuleContext context = ContextAt(stage);
-  for (const FaultRule& rule : FaultRules()) {
-    if ((rule.shapes & shape) == 0 || (rule.reason & on) == 0) continue;
-    if (&rule == episode.evidence.rule || rule.holds(episode, context)) return &rule;
+  for (const FaultRule* rule : RulesFor(shape)) {
+    if ((rule->reason & on) != 0 &&
+        (rule == episode.evidence.rule || rule->holds(episode, context)))
+      return rule;
   }
   return nullptr;
 }

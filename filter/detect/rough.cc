@@ -51,7 +51,7 @@ void RoughTracker::Follow(Examination& x, double rough_step) {
   if (all.length > kLongRough || Earlier(stretch.flagged, x.deadline)) x.JudgeOpen(kRough, stretch);
   // Until it is over, it is not known to be the channel's own.
   x.troubled =
-      x.troubled || (stretch.length > kFeatureBlock / 2 && x.WouldBeFault(kRough, stretch));
+      x.troubled || (2 * stretch.length > kFeatureBlock && x.WouldBeFault(kRough, stretch));
   x.Hold(stretch.flagged);
 }
 

@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "filter/text/text.h"
 
 namespace editq {
@@ -391,11 +393,12 @@ constexpr std::array kFaultRules{
     FaultRule{
         "fouling", kHighDays, kOffsetCheck, kSuspect, When<OddDays>([](D d, C c) {
           const double rise = d.last_level - d.evidence.usual;
+          const double fall = d.last_level - d.after;
           return c.ended() && d.length >= kFewestOddDays &&
                  rise > kCrestShare * (d.high - d.evidence.usual) &&
                  rise > kFoulingSpans * d.level_span &&
                  d.evidence.usual - d.after < kDeepestCleaning * (rise + d.level_span) &&
-                 d.entry < rise && -d.exit > kStepShare * (d.last_level - d.after) &&
+                 d.entry < rise && -d.exit > kStepShare * fall && fall > -kStepShare * d.exit &&
                  -d.exit > 2 * c.baseline.Jump();
         }),
         "For {samples} it lay above every earlier day, around {size:.4g}, and then it dropped "
@@ -426,6 +429,18 @@ constexpr std::array kFaultRules{
 }  // namespace
 
 std::span<const FaultRule> FaultRules() { return kFaultRules; }
+
+std::span<const FaultRule* const> RulesFor(Shape shape) {
+  static const auto kByShape = [] {
+    std::array<std::vector<const FaultRule*>, std::numeric_limits<std::uint16_t>::digits> lists;
+    for (const FaultRule& rule : kFaultRules) {
+      for (unsigned shapes = rule.shapes; shapes != 0; shapes &= shapes - 1)
+        lists[static_cast<std::size_t>(std::countr_zero(shapes))].push_back(&rule);
+    }
+    return lists;
+  }();
+  return kByShape[static_cast<std::size_t>(std::countr_zero(unsigned{shape}))];
+}
 
 const FaultRule* RuleNamed(std::string_view name) {
   const auto* const found = std::ranges::find(kFaultRules, name, &FaultRule::name);

@@ -49,6 +49,7 @@ struct FaultRule {
 
 // Of the rules for one shape, the first that holds applies.
 std::span<const FaultRule> FaultRules();
+std::span<const FaultRule* const> RulesFor(Shape shape);
 // Null if there is none.
 const FaultRule* RuleNamed(std::string_view name);
 

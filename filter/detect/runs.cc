@@ -33,9 +33,12 @@ class RunFinder {
       return;
     }
     const std::uint64_t breaks = ~goes_on & ((std::uint64_t{1} << x_.size) - 1);
-    // Runs that are too short to matter are stepped over, except for the last.
-    const std::uint64_t starts =
-        (breaks & goes_on >> 1 & goes_on >> 2 & goes_on >> 3) | std::bit_floor(breaks);
+    // Runs that are too short to matter are stepped over, except for the last. On a coarse sensor
+    // those of under 8 don't either, unless it has jumped or died.
+    std::uint64_t lasts = goes_on >> 1 & goes_on >> 2 & goes_on >> 3;
+    if (run_.lately >= 8 && x_.features.jumps == 0 && !IsTwitch(x_.numbers[0]))
+      lasts &= lasts >> 3 & lasts >> 4;
+    const std::uint64_t starts = (breaks & lasts) | std::bit_floor(breaks);
     for (int i = 0; i < x_.size; ++i) {
       const int more = std::countr_one(goes_on >> i);
       if (more > 0) Extend(i += more, more);
@@ -101,7 +104,7 @@ class RunFinder {
       run_.dead_evidence = run_.evidence;
       return;
     }
-    if (run_.length > std::min(run_.lately, run_.longest_rest)) {
+    if (run_.length > std::min(run_.lately, std::max(run_.longest_rest, kShortestJudged))) {
       double& longest =
           RestAllowed(run_, x_.ContextAt(Stage::kEnded)) > 0 ? run_.longest_rest : run_.lately;
       longest = std::max(longest, run_.length);
@@ -125,7 +128,8 @@ class RunFinder {
         x_.Hold(run_.first);
       return;
     }
-    if ((run_.counted += x_.size) >= kRecentSamples) {
+    run_.counted += x_.size;
+    if (run_.counted >= kRecentSamples) {
       run_.counted = 0;
       run_.earlier = std::exchange(run_.lately, 1);
     }
