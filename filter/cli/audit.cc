@@ -1,9 +1,8 @@
 #include <fmt/core.h>
 
-#include "filter/cli/command.h"
+#include "filter/cli/whole_feed.h"
 #include "filter/config/field_log_file.h"
 #include "filter/engine/drivers/audit_run.h"
-#include "filter/engine/sources/file_feed.h"
 #include "filter/io/log.h"
 
 namespace editq {
@@ -17,17 +16,9 @@ std::string FindingText(const AuditFinding& finding, std::size_t rank) {
 }
 
 int RunAudit(const Arguments& arguments) {
-  const Config config = arguments.config.Load();
-  ChannelDirectory directory(config.max_channels);
-  RejectLog log;
-  FileFeed feed(arguments.files, config.input, directory, log,
-                {config.rejects_path, arguments.Text("--output")});
-  log.Open(config.rejects_path, File::Mode::kReplace);
-  AuditRun run(config, directory);
-  for (Step step; !step.end;) {
-    step = feed.Next();
-    run.Add(std::move(step.batch));
-  }
+  WholeFeed feed(arguments);
+  AuditRun run(feed.config, feed.directory);
+  feed.ReadInto(run);
   const std::vector<AuditFinding> findings = run.Finish();
   const bool csv = arguments.Has("--csv");
   std::string text(csv ? kFieldLogHead : "");
@@ -36,8 +27,8 @@ int RunAudit(const Arguments& arguments) {
                 : FindingText(f, ++rank);
   }
   OpenOutput(arguments).Write(text);
-  Inform(Counted(findings.size(), "finding") + " in " + Counted(directory.size(), "channel"));
-  return config.strict && log.has_bad_lines() ? 1 : 0;
+  Inform(Counted(findings.size(), "finding") + " in " + Counted(feed.directory.size(), "channel"));
+  return feed.ExitStatus();
 }
 
 }  // namespace

@@ -1,32 +1,22 @@
 #include <filesystem>
 
-#include "filter/cli/command.h"
+#include "filter/cli/whole_feed.h"
 #include "filter/engine/drivers/report_run.h"
-#include "filter/engine/sources/file_feed.h"
 
 namespace editq {
 namespace {
 
 int RunReport(const Arguments& arguments) {
-  const Config config = arguments.config.Load();
-  ChannelDirectory directory(config.max_channels);
-  RejectLog log;
-  FileFeed feed(arguments.files, config.input, directory, log,
-                {config.rejects_path, arguments.Text("--output")});
-  log.Open(config.rejects_path, File::Mode::kReplace);
-  ReportRun run(config, directory);
-  for (Step step; !step.end;) {
-    step = feed.Next();
-    // Nobody waits for these verdicts, so even a pipe is judged as a file is.
-    run.Add(std::move(step.batch));
-  }
+  WholeFeed feed(arguments);
+  ReportRun run(feed.config, feed.directory);
+  feed.ReadInto(run);
   std::vector<std::string> names;
   for (const std::string& path : arguments.files)
     names.push_back(std::filesystem::path(path).filename());
   const std::string page =
-      run.Finish("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")), log);
+      run.Finish("editq report" + (names.empty() ? "" : ": " + Join(names, ", ")), feed.log);
   OpenOutput(arguments).Write(page);
-  return config.strict && log.has_bad_lines() ? 1 : 0;
+  return feed.ExitStatus();
 }
 
 }  // namespace
