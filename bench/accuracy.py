@@ -16,12 +16,14 @@ from pathlib import Path
 import pandas as pd
 from score_compare import score_compare
 from score_faults import editq, score_clean, score_planted, score_stations
+from score_review import score_review
 from score_revisions import score_first_verdicts, score_revised
 from score_spikes import Figures, Tables, run_editq, score_spikes
 
 # Each part of the score, and the folder that it reads.
 PARTS = {
     "stations": "stations",
+    "review": "stations",
     "planted": "series",
     "clean": "clean",
     "spikes": "series",
@@ -72,7 +74,14 @@ def main() -> None:
     judge = editq(command)
     for part in args.only:
         tables = load(args.folder / PARTS[part])
-        if part == "stations":
+        if part in ("stations", "review"):
+            tables |= load(args.folder / "networks")
+        if part == "review":
+            print(part)
+            score_review(
+                tables, judge, [args.binary, "audit", "--csv", *command[2:]], args.channels
+            )
+        elif part == "stations":
             print(part)
             score_stations(tables, judge, args.channels)
         elif part == "clean":

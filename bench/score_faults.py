@@ -90,6 +90,8 @@ def score_stations(stations: Tables, judge: Judge, channels: bool) -> Figures:
             )
             scored = np.isfinite(values) & (values != -9999) & np.isfinite(label)
             values, bad, flags = values[scored], label[scored] == 1, flags[scored]
+            if bad.all():
+                continue
             row: dict[str, Any] = {"source": station.split("-")[0], "channel": f"{station} {name}"}
             if bad.sum() >= 20:
                 row |= {
