@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t kFewestPeriods = 8;
 constexpr std::size_t kMostTwins = 16;  // On either side of a channel.
 constexpr std::int64_t kLongestGapInFinding = 10;
+constexpr std::size_t kLongestFinding = 45;
 constexpr std::size_t kPeriodsPerFinding = 20;
 constexpr std::size_t kFewestFindings = 5;
 // In units of doubt: what less is asked of a period that adjoins a finding, and the deepest lull in
@@ -21,9 +22,8 @@ constexpr double kLeniency = 1.2;
 constexpr double kLongestLull = 4;
 // Two steps undo each other if they differ by less than this share.
 constexpr double kAlikeSteps = 0.4;
-// A correction is offered for a step this plain. The doubtful stretches that it explains fill this
-// share of it, and reach at most so many periods beyond it.
-constexpr double kCorrectedWeight = 2;
+// The doubtful stretches that a correction explains fill this share of it, and reach at most so
+// many periods beyond it.
 constexpr double kExplainedShare = 0.3;
 constexpr std::size_t kSlackPeriods = 2;
 constexpr double kCorrectionDoubt = 0.5;
@@ -49,18 +49,25 @@ class ChannelAudit {
   }
 
  private:
-  // A fault is plainest in its middle, so it takes less doubt to go on than to begin.
-  std::size_t Reach(std::size_t edge, std::ptrdiff_t way) const {
+  // No finding runs on into this period from the one before.
+  bool IsBoundary(std::size_t i) const {
+    return i == 0 || i >= channel_.size() || doubts_.HasLastingStep(i) ||
+           channel_.indices[i] - channel_.indices[i - 1] > kLongestGapInFinding;
+  }
+
+  // A fault is plainest in its middle, so it takes less doubt to go on than to begin. Returns how
+  // many more periods, up to `most`, a finding takes after this one or before it.
+  std::size_t Reach(std::size_t edge, bool after, std::size_t most) const {
     double best = 0;
     double sum = 0;
-    for (std::size_t last = edge, i = edge + static_cast<std::size_t>(way);
-         i < channel_.size() && !taken_[i] && sum > best - kLongestLull &&
-         std::abs(channel_.indices[i] - channel_.indices[last]) <= kLongestGapInFinding;
-         last = std::exchange(i, i + static_cast<std::size_t>(way))) {
+    std::size_t reach = 0;
+    for (std::size_t more = 1; more <= most && sum > best - kLongestLull; ++more) {
+      const std::size_t i = after ? edge + more : edge - more;
+      if (IsBoundary(after ? i : i + 1) || taken_[i]) break;
       sum += channel_.periods[i].good > 0 ? doubts_.Excess(i) + kLeniency : -1;
-      if (sum > best) std::tie(best, edge) = std::pair(sum, i);
+      if (sum > best) std::tie(best, reach) = std::pair(sum, more);
     }
-    return edge;
+    return reach;
   }
 
   // Takes the run of periods whose excess doubt has the largest sum.
@@ -70,7 +77,7 @@ class ChannelAudit {
     std::size_t from = 0;
     std::size_t to = 0;
     for (std::size_t i = 0, start = 0; i < channel_.size(); ++i) {
-      if (sum <= 0 || channel_.indices[i] - channel_.indices[i - 1] > kLongestGapInFinding) {
+      if (sum <= 0 || IsBoundary(i) || i - start >= kLongestFinding) {
         sum = 0;
         start = i;
       }
@@ -79,29 +86,36 @@ class ChannelAudit {
     }
     if (best == 0) return false;
     const double doubt = best / std::sqrt(static_cast<double>(to - from));
-    from = Reach(from, -1);
-    to = Reach(to - 1, 1) + 1;
+    const std::size_t most = std::min(to - from + kSlackPeriods, (kLongestFinding + from - to) / 2);
+    from -= Reach(from, false, most);
+    to += Reach(to - 1, true, most);
     std::fill_n(taken_.begin() + static_cast<std::ptrdiff_t>(from), to - from, true);
-    findings_.push_back({channel_.name, channel_.periods[from].first, channel_.periods[to - 1].last,
-                         LogAction::kSuspect, kNoValue, doubts_.Explain(from, to), doubt});
+    // A step is a truer end than midnight.
+    const std::vector<Period>& periods = channel_.periods;
+    findings_.push_back(
+        {channel_.name,
+         doubts_.HasLastingStep(from) ? periods[from].step.after : periods[from].first,
+         doubts_.HasLastingStep(to) && periods[to].settled == 0 ? periods[to].step.before
+                                                                : periods[to - 1].last,
+         LogAction::kSuspect, kNoValue, doubts_.Explain(from, to), doubt});
     return true;
   }
 
   Nanoseconds VisitTime(std::size_t i) const {
     const Period& period = channel_.periods[i];
-    return doubts_.StepWeight(i) > 0 ? period.step.after : period.resumed.value_or(period.first);
+    return doubts_.HasLastingStep(i) ? period.step.after : period.resumed.value_or(period.first);
   }
 
   void OfferCorrections() {
     for (std::size_t i = 0; i < channel_.size(); ++i) {
-      if (doubts_.StepWeight(i) < kCorrectedWeight) continue;
+      if (!doubts_.HasLastingStep(i)) continue;
       const StepSeen& step = channel_.periods[i].step;
       const std::size_t next = doubts_.VisitAfter(i);
       const StepSeen& back = channel_.periods[next].step;
       AuditFinding finding;
       std::size_t from = i;
       std::size_t to = next;
-      if (next > i && doubts_.StepWeight(next) > 0 &&
+      if (next > i && doubts_.HasLastingStep(next) &&
           std::abs(back.size / step.size + 1) < kAlikeSteps) {
         finding = {{},
                    step.after,
@@ -123,14 +137,13 @@ class ChannelAudit {
                                "cleaning or a calibration.",
                                step.size)};
       } else {
-        finding = {
-            {},
-            step.after,
-            channel_.periods[next].last,
-            LogAction::kOffset,
-            ToThreeDigits(-step.size),
-            fmt::format("It stepped by {:+.3g} at what looks like a visit, and did not step back.",
-                        step.size)};
+        finding = {{},
+                   step.after,
+                   doubts_.HasLastingStep(next) ? back.before : channel_.periods[next].last,
+                   LogAction::kOffset,
+                   ToThreeDigits(-step.size),
+                   fmt::format("It stepped by {:+.3g} at what looks like a visit, and stayed.",
+                               step.size)};
       }
       Offer(from, to, std::move(finding), doubts_.StepWeight(i));
     }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 
 #include "filter/text/text.h"
 
@@ -21,12 +22,16 @@ constexpr double kOthersOddness = 0.3;
 constexpr double kStepWeight = 0.5;
 constexpr double kDryWeight = 0.2;  // For each period of a dry spell, up to thirty.
 constexpr double kLongestDry = 30;
+// So much doubt is ordinary, and on a restless channel as much as this share of its periods have.
 constexpr double kOrdinaryDoubt = 4.2;
+constexpr double kOrdinaryShare = 0.85;
 // Faults in more than this share of a channel's periods say less about its neighbours.
 constexpr double kRareFaults = 0.03;
 // A step stands out at so many usual ones, and if few of the channel's periods have as large.
 constexpr double kLeastStep = 6;
 constexpr double kRareSteps = 0.95;
+constexpr double kPlainStepWeight = 1.5;
+constexpr double kKeptShare = 0.4;  // Of a lasting step, at least, and at most the inverse of this.
 constexpr double kVisitTimes = 3;
 constexpr double kTogetherIntervals = 4;
 constexpr std::size_t kLongestDeployment = 45;
@@ -46,6 +51,13 @@ double FaultRarity(const AuditedChannel& c) {
                     0.3, 1.0);
 }
 
+double QuantileOf(std::vector<double> values, double share) {
+  const auto at =
+      values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, at);
+  return *at;
+}
+
 bool IsDry(const Period& period) { return period.good > 0 && period.high <= 0; }
 
 }  // namespace
@@ -63,7 +75,7 @@ void StationSigns::Add(const AuditedChannel& channel) {
 }
 
 Doubts::Doubts(const AuditedChannel& channel, const StationSigns& station)
-    : channel_(channel), station_(station), signs_(channel.size()) {
+    : channel_(channel), station_(station), signs_(channel.size()), beside_(channel.size()) {
   const std::vector<Period>& periods = channel.periods;
   double spikes = 0;
   for (const Period& period : periods)
@@ -92,6 +104,11 @@ Doubts::Doubts(const AuditedChannel& channel, const StationSigns& station)
   }
   if (channel.kind == Kind::kAmount) AddDrySpells();
   if (channel.kind == Kind::kLevel) AddSteps();
+  // A dry spell may well be a quarter of the record.
+  std::vector<double> sums(1);
+  for (std::size_t i = 0; channel.kind != Kind::kAmount && i < periods.size(); ++i)
+    sums.push_back(Excess(i));
+  ordinary_ = std::max(kOrdinaryDoubt, QuantileOf(sums, kOrdinaryShare));
 }
 
 void Doubts::AddDrySpells() {
@@ -106,18 +123,24 @@ void Doubts::AddDrySpells() {
   }
 }
 
-bool Doubts::IsAtVisit(std::size_t i) const {
+bool Doubts::IsShared(std::size_t i) const {
   const StepSeen& step = channel_.periods[i].step;
   const auto together = [&](Nanoseconds time) {
     return std::abs(Elapsed(time, step.after)) <= kTogetherIntervals * channel_.interval;
   };
-  return step.at_break || std::ranges::count_if(station_.At(channel_, i).steps, together) >
-                              (step.steps >= kLeastStep ? 1 : 0);
+  return std::ranges::count_if(station_.At(channel_, i).steps, together) >
+         (step.steps >= kLeastStep ? 1 : 0);
+}
+
+bool Doubts::IsAtVisit(std::size_t i) const {
+  const Period& period = channel_.periods[i];
+  return period.step.at_break && (period.resumed == period.step.after || IsShared(i));
 }
 
 double Doubts::Plainness(std::size_t i) const {
   const double steps = channel_.periods[i].step.steps;
-  return steps > 0 && IsAtVisit(i) ? kVisitTimes * steps : steps;
+  return steps > 0 && (channel_.periods[i].step.at_break || IsShared(i)) ? kVisitTimes * steps
+                                                                         : steps;
 }
 
 double Doubts::StepWeight(std::size_t i) const {
@@ -125,9 +148,16 @@ double Doubts::StepWeight(std::size_t i) const {
   return plainness > 1 ? std::min(1 + std::log2(plainness), 3.0) : 0;
 }
 
+bool Doubts::HasLastingStep(std::size_t i) const {
+  if (i == 0 || i + 1 >= channel_.size() || StepWeight(i) < kPlainStepWeight) return false;
+  const double kept =
+      (channel_.level.value[i + 1] - channel_.level.value[i - 1]) / channel_.periods[i].step.size;
+  return kept > kKeptShare && kept < 1 / kKeptShare;
+}
+
 std::size_t Doubts::VisitBefore(std::size_t i) const {
   for (std::size_t back = 3; back <= std::min(i, kLongestDeployment); ++back) {
-    if (channel_.periods[i - back].resumed || StepWeight(i - back) > 0) return i - back;
+    if (channel_.periods[i - back].resumed || HasLastingStep(i - back)) return i - back;
   }
   return i - std::min(i, kUsualDeployment);
 }
@@ -135,7 +165,7 @@ std::size_t Doubts::VisitBefore(std::size_t i) const {
 std::size_t Doubts::VisitAfter(std::size_t i) const {
   const std::size_t end = std::min(i + kLongestDeployment, channel_.size() - 1);
   for (std::size_t on = i + 3; on < end; ++on) {
-    if (channel_.periods[on].resumed || StepWeight(on) > 0) return on;
+    if (channel_.periods[on].resumed || HasLastingStep(on)) return on;
   }
   return end;
 }
@@ -153,14 +183,15 @@ bool Doubts::IsOddBefore(std::size_t i) const {
 void Doubts::AddSteps() {
   std::vector<double> all;
   for (std::size_t i = 0; i < channel_.size(); ++i) all.push_back(Plainness(i));
-  std::ranges::sort(all);
-  least_step_ = std::max(
-      kLeastStep, all[static_cast<std::size_t>(kRareSteps * static_cast<double>(all.size() - 1))]);
+  least_step_ = std::max(kLeastStep, QuantileOf(all, kRareSteps));
   for (std::size_t i = 0; i < channel_.size(); ++i) {
     if (StepWeight(i) == 0) continue;
     const bool before = IsOddBefore(i);
-    for (std::size_t k = before ? VisitBefore(i) : i; k <= (before ? i : VisitAfter(i)); ++k)
-      signs_[k][kBesideStep] += kStepWeight * StepWeight(i);
+    for (std::size_t k = before ? VisitBefore(i) : i; k <= (before ? i : VisitAfter(i)); ++k) {
+      if (kStepWeight * StepWeight(i) <= signs_[k][kBesideStep]) continue;
+      signs_[k][kBesideStep] = kStepWeight * StepWeight(i);
+      beside_[k] = i;
+    }
   }
 }
 
@@ -168,7 +199,7 @@ double Doubts::Excess(std::size_t i) const {
   const Period& period = channel_.periods[i];
   // What the filter has flagged already needs no finding.
   if (period.good < period.present / 20) return -0.5;
-  return std::reduce(signs_[i].begin(), signs_[i].end(), station_oddness_[i]) - kOrdinaryDoubt;
+  return std::reduce(signs_[i].begin(), signs_[i].end(), station_oddness_[i]) - ordinary_;
 }
 
 std::string Doubts::Sentence(Sign sign, std::size_t from, std::size_t to) const {
@@ -207,8 +238,14 @@ std::string Doubts::Sentence(Sign sign, std::size_t from, std::size_t to) const 
       return "Other channels of the station had faults then.";
     case kDry:
       return fmt::format("It lies in a long dry spell, with {} at zero.", count(&Period::good, 0));
-    default:
-      return "It lies next to a sudden step.";
+    default: {
+      const StepSeen& step =
+          c.periods
+              [beside_[std::ranges::max(std::views::iota(from, to), {}, [this](std::size_t i) {
+                return signs_[i][kBesideStep];
+              })]].step;
+      return fmt::format("It stepped by {:+.3g} at {}.", step.size, TimeText(step.after));
+    }
   }
 }
 

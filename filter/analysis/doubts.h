@@ -34,7 +34,9 @@ class Doubts {
   double Excess(std::size_t i) const;
   // How plain the period's step is; 0 if it has none that stands out.
   double StepWeight(std::size_t i) const;
-  // The step fell at a break in the record, or together with another channel's.
+  // It is plain, and the levels of the periods on either side differ by about as much.
+  bool HasLastingStep(std::size_t i) const;
+  // The step fell at a break in the record, or at flagged samples and together with another's.
   bool IsAtVisit(std::size_t i) const;
   // The periods of the nearest break or step on either side, or else the ends of a long stretch.
   std::size_t VisitBefore(std::size_t i) const;
@@ -58,6 +60,7 @@ class Doubts {
     kSigns
   };
 
+  bool IsShared(std::size_t i) const;
   double Plainness(std::size_t i) const;
   void AddDrySpells();
   void AddSteps();
@@ -66,8 +69,10 @@ class Doubts {
   const AuditedChannel& channel_;
   const StationSigns& station_;
   std::vector<std::array<double, kSigns>> signs_;
+  std::vector<std::size_t> beside_;  // The period of the step that each lies beside.
   std::vector<double> station_oddness_;
   double least_step_ = 0;
+  double ordinary_ = 0;
 };
 
 }  // namespace editq

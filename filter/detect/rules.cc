@@ -390,19 +390,19 @@ constexpr std::array kFaultRules{
               When<OddDays>([](D d, C c) { return IsAtypical(d, c); }),
               "For {samples} its days lay around {size:.3g}, where such water seldom stays."},
     // Growth goes on until it is wiped off. A flood has crested before it falls.
-    FaultRule{
-        "fouling", kHighDays, kOffsetCheck, kSuspect, When<OddDays>([](D d, C c) {
-          const double rise = d.last_level - d.evidence.usual;
-          const double fall = d.last_level - d.after;
-          return c.ended() && d.length >= kFewestOddDays &&
-                 rise > kCrestShare * (d.high - d.evidence.usual) &&
-                 rise > kFoulingSpans * d.level_span &&
-                 d.evidence.usual - d.after < kDeepestCleaning * (rise + d.level_span) &&
-                 d.entry < rise && -d.exit > kStepShare * fall && fall > -kStepShare * d.exit &&
-                 -d.exit > 2 * c.baseline.Jump();
-        }),
-        "For {samples} it lay above every earlier day, around {size:.4g}, and then it dropped "
-        "back at once, as when a fouled probe is cleaned."},
+    FaultRule{"fouling", kHighDays, kOffsetCheck, kSuspect, When<OddDays>([](D d, C c) {
+                const double rise = d.last_level - d.evidence.usual;
+                const double fall = d.last_level - d.after;
+                return c.ended() && d.length >= kFewestOddDays &&
+                       rise > kCrestShare * (d.high - d.evidence.usual) &&
+                       rise > kFoulingSpans * d.level_span &&
+                       d.evidence.usual - d.after < kDeepestCleaning * (rise + d.level_span) &&
+                       d.entry < rise && -d.exit > kStepShare * fall &&
+                       fall > -kStepShare * d.exit && -d.exit > 2 * c.baseline.Jump();
+              }),
+              "For {samples} it lay above every day of the season before, around {size:.4g}, and "
+              "then it dropped "
+              "back at once, as when a fouled probe is cleaned."},
     FaultRule{"in_the_air", kSwingingDays, kOffsetCheck, kSuspect, When<OddDays>([](D d, C c) {
                 // A thaw starts a swing too, but not so suddenly.
                 return d.real_days && c.quantity != nullptr && d.swing > c.quantity->swing &&

@@ -102,12 +102,13 @@ def test_other_years_show_a_fault_that_outlasts_the_days_around_it(tmp_path):
     files = [
         write(tmp_path, f"{k}.csv", head + "".join(lines[k * year :][:year])) for k in range(3)
     ]
-    assert_covers(audit("", *files)[0], "x", long, slack=600)
+    found = {i for finding in audit("", *files)[:3] for i in finding["span"]}
+    assert len(found & set(long)) > 0.8 * max(len(found), len(long))
 
 
 def test_a_long_dry_spell_is_found():
     rain = [0.2 if i % 400 < 6 and not 5000 < i < 9000 else 0 for i in range(COUNT)]
-    (dry,) = audit(Situation({"rain_mm": rain}).text())
+    dry, *_ = audit(Situation({"rain_mm": rain}).text())
     assert_covers(dry, "rain_mm", range(4800, 9200))
 
 
