@@ -11,6 +11,7 @@ from datetime import datetime
 import pytest
 from harness import ROOT, START, noisy, rows_of, run, table, write
 from live import Daemon, Running, until
+from situations import daily, one
 
 HOSTILE = "<b>x</b><script>document.title='run'</script>\"'&amp;\\"
 FROZEN = range(1000, 1400)
@@ -95,6 +96,24 @@ def test_a_pipe_tells_when_a_fault_opens_and_when_it_closes(tmp_path):
     _, closed = events(path, "stuck")
     assert (opened["open"], opened["start"]) == (True, closed["start"])
     assert_is_the_whole_fault(closed)
+
+
+def test_a_pipe_tells_of_a_shift_once_it_has_stayed(tmp_path):
+    path = tmp_path / "events"
+    values = noisy([5 + 3 * (i >= 600) for i in range(800)])
+    with Running(tmp_path, "filter", "--events", path) as pipe:
+        pipe.feed(part(0, 800, values))
+        (shift,) = until(lambda: events(path, "shift"))
+        pipe.stop()
+    assert (span(shift), shift["open"]) == ((600, 600), False)
+    assert events(path, "shift") == [shift]
+
+
+def test_a_backlog_that_pauses_is_not_held_for_the_rules_of_days(tmp_path):
+    with Running(tmp_path, "filter") as pipe:
+        pipe.feed(one("water_temp", daily(900, 12, 2)).text())
+        pipe.await_lines(750)
+        assert len(rows_of(pipe.stop())) == 900
 
 
 def test_a_daemon_shows_a_fault_while_it_is_open(tmp_path):
