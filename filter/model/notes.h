@@ -84,6 +84,8 @@ class Notes {
     if (2 * front_ < notes_.size()) return;
     notes_.erase(notes_.begin(), notes_.begin() + static_cast<std::ptrdiff_t>(front_));
     front_ = 0;
+    // Every channel has a long fault sooner or later, and must not keep the room for it.
+    if (notes_.capacity() > kKeptRoom + 8 * notes_.size()) notes_.shrink_to_fit();
   }
 
   std::span<const Note> all() const { return std::span(notes_).subspan(front_); }
@@ -91,6 +93,8 @@ class Notes {
   SampleNumber released = 0;  // The verdicts before this one are final.
 
  private:
+  static constexpr std::size_t kKeptRoom = 256;
+
   std::vector<Note> notes_;
   std::size_t front_ = 0;
 };
