@@ -36,7 +36,12 @@ target_compile_definitions(editq_tests PRIVATE EDITQ_SOURCE_DIR="${PROJECT_SOURC
 # The code under test is optimised. The tests themselves need only compile quickly.
 target_compile_options(editq_tests PRIVATE -O0)
 add_test(NAME unit COMMAND editq_tests --gtest_brief=1)
-set_tests_properties(unit PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+# Unoptimised and under a sanitizer, a property's usual hundred feeds take minutes.
+set(feeds 100)
+if(EDITQ_SANITIZE)
+  set(feeds 20)
+endif()
+set_tests_properties(unit PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=${feeds}")
 
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
 foreach(script ${scripts})
