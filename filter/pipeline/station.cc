@@ -65,6 +65,11 @@ class StationReview {
     const ChannelOptions& options = FilterOf(cell).plan().options;
     return options.automatic ? options.quantity.get() : nullptr;
   }
+  // A spike counts as one, so that the spike window has no say in a lasting fault.
+  bool HasReading(std::uint32_t cell) const {
+    const Verdict& verdict = batch_.VerdictOf(cell);
+    return verdict.keeps_value() || verdict.failures == kSpikeCheck;
+  }
   // Each finding has added one verdict to the batch, in the same order.
   Finding* FindingOf(std::uint32_t cell) {
     const std::uint32_t verdict = batch_.verdict_of[cell];
@@ -80,7 +85,7 @@ class StationReview {
   // Marks a sample as suspect on other channels' evidence alone.
   void Accuse(std::uint32_t cell, const FaultRule& rule) {
     const Verdict& verdict = batch_.VerdictOf(cell);
-    if (!verdict.keeps_value() || (verdict.reasons & (rule.reason | kLogCheck)) != 0 ||
+    if (!HasReading(cell) || (verdict.reasons & (rule.reason | kLogCheck)) != 0 ||
         (FilterOf(cell).plan().on & rule.reason) == 0)
       return;
     if (FindingOf(cell) == nullptr) {
@@ -119,7 +124,7 @@ class StationReview {
     std::size_t calm = 0;
     std::uint32_t silent = 0;
     for (const auto [sister, least, peak] : sisters) {
-      if (!batch_.VerdictOf(sister + on).keeps_value()) continue;
+      if (!HasReading(sister + on)) continue;
       const double value = batch_.values[sister + on];
       *peak = std::max(value, kPeakFading * *peak);
       const bool storm = value > std::max(least, kStormShare * *peak);
@@ -148,8 +153,7 @@ class StationReview {
       if (rule == nullptr || rule->action != RuleAction::kIfBorneOut) continue;
       bool& borne_out = FilterOf(cell).watch().borne_out;
       if (begins(cell)) borne_out = jumped >= Needed();
-      if ((rule->reason == kStuckCheck ? frozen >= Needed() : borne_out) &&
-          batch_.VerdictOf(cell).keeps_value())
+      if ((rule->reason == kStuckCheck ? frozen >= Needed() : borne_out) && HasReading(cell))
         batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
     }
   }
@@ -157,7 +161,9 @@ class StationReview {
   void WeighFrost(std::uint32_t row) {
     double warmth = Band::kOpen;  // Above freezing.
     for (std::uint32_t cell = row; cell < row + width_; ++cell) {
-      if (QuantityOf(cell) != nullptr && batch_.VerdictOf(cell).flag() == Flag::kPass)
+      if (QuantityOf(cell) != nullptr &&
+          (batch_.VerdictOf(cell).reasons & ~(kSpikeCheck | kEsdCheck | kLogCheck)) == 0 &&
+          HasReading(cell))
         warmth = std::min(warmth, batch_.values[cell] - QuantityOf(cell)->freezing);
     }
     for (std::uint32_t cell = row; cell < row + width_; ++cell) {
@@ -165,7 +171,7 @@ class StationReview {
       if (rule == nullptr || rule->action != RuleAction::kIfFreezing) continue;
       bool& freezing = FilterOf(cell).watch().freezing;
       freezing = warmth <= (freezing && rule->reason == kStuckCheck ? kThaw : kFrost);
-      if (freezing && batch_.VerdictOf(cell).keeps_value())
+      if (freezing && HasReading(cell))
         batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
     }
   }

@@ -1,10 +1,11 @@
 """The scores on public data may not fall. docs/accuracy.md says what each one measures."""
 
+import re
 import sys
 from functools import partial
 
 import pytest
-from harness import EDITQ, SHARED, needs_shared
+from harness import EDITQ, SHARED, defaults, needs_shared, run
 
 pytestmark = needs_shared
 sys.path.insert(0, str(SHARED / "tools"))
@@ -46,3 +47,13 @@ def test_planted_spikes(faults):
 
     score = score_spikes.score(faults.load("series"), partial(score_spikes.run_editq, EDITQ))
     assert score["editq"] >= 0.82
+
+
+def test_a_stations_lasting_faults_owe_nothing_to_the_spike_window(tmp_path):
+    (path,) = SHARED.glob("data/stations/estuary-*")
+
+    def lasting(settings):
+        out = run("filter", path, *defaults(tmp_path, settings)).out
+        return [re.findall("stuck|offset|noise|code", line) for line in out.splitlines()]
+
+    assert lasting("hop = 4") == lasting("window = 101") == lasting("")
