@@ -92,20 +92,20 @@ void RecordSummary::Take(const Point& point) {
   ++open_.present;
   open_.settled += point.settled ? 1 : 0;
   if (point.standing == Standing::kGood && std::abs(point.value) <= kLargestCredible)
-    return TakeGood(open_, point);
+    return TakeGood(point);
   ++(point.standing == Standing::kSpike ? open_.spikes : open_.faulty);
 }
 
-void RecordSummary::TakeGood(Period& period, const Point& point) {
-  if (static_cast<std::size_t>(period.good++) % stride_ == 0) values_.push_back(point.value);
+void RecordSummary::TakeGood(const Point& point) {
+  if (static_cast<std::size_t>(open_.good++) % stride_ == 0) values_.push_back(point.value);
   if (values_.size() >= kMostValues) {
     for (std::size_t i = 0; 2 * i < kMostValues; ++i) values_[i] = values_[2 * i];
     values_.resize(kMostValues / 2);
     stride_ *= 2;
   }
-  period.low = std::min(period.low, point.value);
-  period.high = std::max(period.high, point.value);
-  if (seen_++ > 0) period.travel += std::abs(Change(recent_.back().value, point.value, circle_));
+  open_.low = std::min(open_.low, point.value);
+  open_.high = std::max(open_.high, point.value);
+  if (seen_++ > 0) open_.travel += std::abs(Change(recent_.back().value, point.value, circle_));
   std::shift_left(recent_.begin(), recent_.end(), 1);
   recent_.back() = point;
   if (seen_ >= recent_.size()) LookForStep();

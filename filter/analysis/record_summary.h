@@ -63,7 +63,7 @@ class RecordSummary {
 
   void Start();
   void Take(const Point& point);
-  void TakeGood(Period& period, const Point& point);
+  void TakeGood(const Point& point);
   void LookForStep();
   void ClosePeriod();
   void Coarsen();

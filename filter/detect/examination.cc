@@ -58,8 +58,7 @@ void Examination::Mark(Shape shape, Episode& episode) {
     if (rule.flags() && rule.action != RuleAction::kReplace && rule.reason != kSpikeCheck &&
         !within)
       note.unsupported = true;
-    // A sample that has no value, or has failed outright, keeps its verdict.
-    if (!note.verdict.keeps_value() && note.verdict.failures != kSpikeCheck) return;
+    if (!HasReading(note.verdict)) return;
     if (Outranks(rule, note.evidence.rule)) note.evidence = episode.evidence;
     if (!rule.flags()) return;
     rule.action == RuleAction::kSuspect ? note.verdict.Suspect(rule.reason)

@@ -138,8 +138,8 @@ class JumpPairer {
       Commit();
     }
     for (Excursion& e : s_.open) e.net += jump.entry;
-    const auto undone = Undone(jump);
-    if (!spike && undone != s_.open.rend()) {
+    const auto undone = spike ? s_.open.rend() : Undone(jump);
+    if (undone != s_.open.rend()) {
       Excursion& e = s_.returned = *undone;
       s_.open.erase(undone.base() - 1, s_.open.end());
       e.length += jump.length - 1;
@@ -175,24 +175,20 @@ class JumpPairer {
               : x_.Judge(kExcursion, e, Stage::kEnded) || e.length <= kClose)
       return;
     if (!e.reported) x_.Report(kStep, e);
-    Open({{.first = e.end,
-           .end = e.end + 1,
-           .flagged = e.end,
-           .time = s_.returned_at,
-           .length = 1 + s_.calm,
-           .before = e.after - step,
-           .entry = step,
-           .low = e.after,
-           .high = e.after,
-           .step = x_.baseline.Step(),
-           .evidence = {nullptr, e.end, step, x_.baseline.Step()}},
-          step,
-          std::max(brief ? e.beside_entry : 0, e.beside_exit),
-          0,
-          brief ? 0 : e.missed_at_exit,
-          0,
-          e.after,
-          x_.baseline.age});
+    Excursion next;
+    next.flagged = next.first = e.end;
+    next.end = e.end + 1;
+    next.time = s_.returned_at;
+    next.length = 1 + s_.calm;
+    next.before = e.after - step;
+    next.net = next.entry = step;
+    next.settled = next.low = next.high = e.after;
+    next.step = x_.baseline.Step();
+    next.evidence = {nullptr, next.first, step, next.step};
+    next.beside_entry = std::max(brief ? e.beside_entry : 0, e.beside_exit);
+    next.missed_at_entry = brief ? 0 : e.missed_at_exit;
+    next.age = x_.baseline.age;
+    Open(next);
   }
 
   void JudgeInCompany(const Excursion& latest) {
@@ -229,7 +225,7 @@ class JumpPairer {
     if (e.length > 100 && x_.features.low <= e.before && e.before <= x_.features.high)
       e.beside_entry = std::max(e.beside_entry, 0.15 * std::abs(e.entry));
     const bool outlasts = e.age < kYoungBaseline && e.length > std::max(2 * e.age, 2 * kBrief) &&
-                          std::max(e.low - baseline.high, baseline.low - e.high) > baseline.Span();
+                          Distance(e, baseline) > baseline.Span();
     const bool was_fault = e.evidence.rule != nullptr && e.evidence.rule->flags();
     if (was_fault && !far) return false;
     const bool over = e.length > kPatience || !(far || MayBeOffset(e));

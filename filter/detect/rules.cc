@@ -150,10 +150,6 @@ bool IsOffset(const Excursion& e, const RuleContext& c) {
   return e.length > kLongOffset ? plain && drift <= 0.5 : plain || drift <= 3;
 }
 
-double Distance(const Episode& e, const Baseline& b) {
-  return std::max({e.low - b.high, b.low - e.high, 0.0});
-}
-
 // A flood recedes, and a step that stays is not so far.
 bool IsLost(const Excursion& e, const RuleContext& c) {
   const Baseline& b = c.baseline;
@@ -487,6 +483,10 @@ bool MayBeBlocked(const StillRun& run, const RuleContext& c) {
 bool MayBeOffset(const Excursion& excursion) {
   return excursion.length <= kBriefOffset ||
          excursion.beside_entry < kDoubtedBeside * std::abs(excursion.entry);
+}
+
+double Distance(const Episode& e, const Baseline& b) {
+  return std::max({e.low - b.high, b.low - e.high, 0.0});
 }
 
 bool IsFar(const Excursion& excursion, const Baseline& baseline) {

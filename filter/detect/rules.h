@@ -47,6 +47,12 @@ struct FaultRule {
   std::string_view evidence;
 };
 
+// Whether a rule may flag the sample. A spike counts, so that the spike window has no say in a
+// lasting fault. One that has no value, or has failed outright, keeps its verdict.
+inline bool HasReading(const Verdict& verdict) {
+  return verdict.keeps_value() || verdict.failures == kSpikeCheck;
+}
+
 // Of the rules for one shape, the first that holds applies.
 std::span<const FaultRule> FaultRules();
 std::span<const FaultRule* const> RulesFor(Shape shape);
@@ -60,6 +66,8 @@ double RestAllowed(const StillRun& run, const RuleContext& c);
 bool MayBeBlocked(const StillRun& run, const RuleContext& c);
 // Its jump out was clean enough for some rule to hold later.
 bool MayBeOffset(const Excursion& excursion);
+// How near it has come to the normal range; 0 if it has reached it.
+double Distance(const Episode& e, const Baseline& b);
 // It lies well outside the normal range, and jumped there.
 bool IsFar(const Excursion& excursion, const Baseline& baseline);
 

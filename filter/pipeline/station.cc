@@ -65,11 +65,6 @@ class StationReview {
     const ChannelOptions& options = FilterOf(cell).plan().options;
     return options.automatic ? options.quantity.get() : nullptr;
   }
-  // A spike counts as one, so that the spike window has no say in a lasting fault.
-  bool HasReading(std::uint32_t cell) const {
-    const Verdict& verdict = batch_.VerdictOf(cell);
-    return verdict.keeps_value() || verdict.failures == kSpikeCheck;
-  }
   // Each finding has added one verdict to the batch, in the same order.
   Finding* FindingOf(std::uint32_t cell) {
     const std::uint32_t verdict = batch_.verdict_of[cell];
@@ -85,7 +80,7 @@ class StationReview {
   // Marks a sample as suspect on other channels' evidence alone.
   void Accuse(std::uint32_t cell, const FaultRule& rule) {
     const Verdict& verdict = batch_.VerdictOf(cell);
-    if (!HasReading(cell) || (verdict.reasons & (rule.reason | kLogCheck)) != 0 ||
+    if (!HasReading(verdict) || (verdict.reasons & (rule.reason | kLogCheck)) != 0 ||
         (FilterOf(cell).plan().on & rule.reason) == 0)
       return;
     if (FindingOf(cell) == nullptr) {
@@ -124,7 +119,7 @@ class StationReview {
     std::size_t calm = 0;
     std::uint32_t silent = 0;
     for (const auto [sister, least, peak] : sisters) {
-      if (!HasReading(sister + on)) continue;
+      if (!HasReading(batch_.VerdictOf(sister + on))) continue;
       const double value = batch_.values[sister + on];
       *peak = std::max(value, kPeakFading * *peak);
       const bool storm = value > std::max(least, kStormShare * *peak);
@@ -153,7 +148,8 @@ class StationReview {
       if (rule == nullptr || rule->action != RuleAction::kIfBorneOut) continue;
       bool& borne_out = FilterOf(cell).watch().borne_out;
       if (begins(cell)) borne_out = jumped >= Needed();
-      if ((rule->reason == kStuckCheck ? frozen >= Needed() : borne_out) && HasReading(cell))
+      if ((rule->reason == kStuckCheck ? frozen >= Needed() : borne_out) &&
+          HasReading(batch_.VerdictOf(cell)))
         batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
     }
   }
@@ -163,7 +159,7 @@ class StationReview {
     for (std::uint32_t cell = row; cell < row + width_; ++cell) {
       if (QuantityOf(cell) != nullptr &&
           (batch_.VerdictOf(cell).reasons & ~(kSpikeCheck | kEsdCheck | kLogCheck)) == 0 &&
-          HasReading(cell))
+          HasReading(batch_.VerdictOf(cell)))
         warmth = std::min(warmth, batch_.values[cell] - QuantityOf(cell)->freezing);
     }
     for (std::uint32_t cell = row; cell < row + width_; ++cell) {
@@ -171,7 +167,7 @@ class StationReview {
       if (rule == nullptr || rule->action != RuleAction::kIfFreezing) continue;
       bool& freezing = FilterOf(cell).watch().freezing;
       freezing = warmth <= (freezing && rule->reason == kStuckCheck ? kThaw : kFrost);
-      if (freezing && HasReading(cell))
+      if (freezing && HasReading(batch_.VerdictOf(cell)))
         batch_.verdicts[batch_.verdict_of[cell]].Suspect(rule->reason);
     }
   }
