@@ -108,9 +108,10 @@ Bytes& Spool::Begin() {
 }
 
 void Spool::Append() {
-  const auto write = [this](std::string_view bytes) {
+  std::size_t written = 0;
+  const auto write = [&](std::string_view bytes) {
     file_bytes_ += bytes.size();
-    bytes_ += bytes.size();
+    written += bytes.size();
     unsynced_ = true;
     file_->Write(bytes);
   };
@@ -125,6 +126,8 @@ void Spool::Append() {
   PutNumber(record_.data(), static_cast<std::uint32_t>(record.size()));
   PutNumber(record_.data() + sizeof(std::uint32_t), FastDigest(record));
   write(record_.view());
+  // Other threads read this, and may take it to mean that the record is on disk.
+  bytes_ += written;
 }
 
 void Spool::Sync() {

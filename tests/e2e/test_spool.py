@@ -56,6 +56,9 @@ def test_lines_that_waited_for_their_layout_survive_kill_9(tmp_path):
     with Daemon(tmp_path, *options) as daemon, daemon.connect() as sender:
         sender.sendall(headed(0, 4, step=STEP).encode()[:-3])
         until(lambda: daemon.metric("spool_bytes") > 0)
+        # Before the connection closes, which would end the half-sent line.
+        daemon.process.kill()
+        daemon.process.wait()
     for _ in range(2):
         with Daemon(tmp_path, *options) as daemon:
             until(lambda: live_ledger(daemon).get("held") == 3)
